@@ -1,0 +1,148 @@
+//! The three families of calls that specify a vertex array.
+
+mod binding;
+mod dsa;
+mod pointer;
+
+use std::fmt;
+
+use super::{Attrib, Binding, Driver, Shifted};
+use crate::{capability::Capability, sys};
+
+/// The family of GL calls that specifies vertex arrays. All three draw the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Direct state access, such as `glVertexArrayAttribFormat`.
+    Dsa,
+    /// Separate formats and bindings, such as `glVertexAttribFormat`.
+    Binding,
+    /// `glVertexAttribPointer` and its siblings, which every context has.
+    Pointer,
+}
+
+impl Backend {
+    /// Every back end, in order of preference.
+    pub const ALL: &'static [Self] = &[Self::Dsa, Self::Binding, Self::Pointer];
+
+    /// What a context needs for it.
+    pub const fn required_capability(self) -> Option<Capability> {
+        match self {
+            Self::Dsa => Some(Capability::DirectStateAccess),
+            Self::Binding => Some(Capability::AttribBinding),
+            Self::Pointer => None,
+        }
+    }
+
+    pub(super) const fn name(self) -> &'static str {
+        match self {
+            Self::Dsa => "dsa",
+            Self::Binding => "binding",
+            Self::Pointer => "pointer",
+        }
+    }
+
+    /// The attribute, and the binding that it reads, as this back end hands them to GL.
+    pub(super) fn lower(self, state: Shifted<'_>, index: u32) -> (Attrib, Binding) {
+        let attrib = state.attrib(index);
+        let binding = state.binding(attrib.binding);
+        if self == Self::Pointer {
+            pointer::lower(index, attrib, binding)
+        } else {
+            (attrib, binding)
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The calls of a back end that has formats and bindings apart. Arguments are already valid.
+trait SeparateCalls {
+    fn format(&self, index: u32, attrib: Attrib);
+    fn attrib_binding(&self, index: u32, binding: u32);
+    fn enable(&self, index: u32, enabled: bool);
+    fn vertex_buffer(&self, index: u32, binding: Binding);
+    fn divisor(&self, index: u32, divisor: u32);
+    fn element_buffer(&self, buffer: u32);
+}
+
+fn apply_separate(calls: &impl SeparateCalls, old: Shifted<'_>, new: Shifted<'_>) {
+    for index in 0..old.0.bindings.len().max(new.0.bindings.len()) as u32 {
+        let (old, new) = (old.binding(index), new.binding(index));
+        if (old.buffer, old.offset, old.stride) != (new.buffer, new.offset, new.stride) {
+            calls.vertex_buffer(index, new);
+        }
+        if old.divisor != new.divisor {
+            calls.divisor(index, new.divisor);
+        }
+    }
+    for index in attrib_indices(old, new) {
+        let (old, new) = (old.attrib(index), new.attrib(index));
+        if (old.format, old.relative_offset) != (new.format, new.relative_offset) {
+            calls.format(index, new);
+        }
+        if old.binding != new.binding {
+            calls.attrib_binding(index, new.binding);
+        }
+        if old.enabled != new.enabled {
+            calls.enable(index, new.enabled);
+        }
+    }
+    if old.0.element_buffer != new.0.element_buffer {
+        calls.element_buffer(new.0.element_buffer);
+    }
+}
+
+/// Every attribute that may differ. An untouched one still reads the binding of its own index.
+fn attrib_indices(old: Shifted<'_>, new: Shifted<'_>) -> std::ops::Range<u32> {
+    let used = |state: Shifted<'_>| state.0.attribs.len().max(state.0.bindings.len());
+    0..used(old).max(used(new)) as u32
+}
+
+impl Driver {
+    /// A new vertex array, or 0 if the driver has none to give.
+    pub fn create_array(&self) -> u32 {
+        let mut name = 0;
+        if self.features.backend == Backend::Dsa {
+            // SAFETY: there is room for one name.
+            unsafe { self.gl.CreateVertexArrays(1, &mut name) };
+        } else {
+            // SAFETY: there is room for one name.
+            unsafe { self.gl.GenVertexArrays(1, &mut name) };
+            // The name is no object until it has been bound.
+            self.with_array_bound(name, || ());
+        }
+        name
+    }
+
+    /// Takes an array from `old` to `new`, and leaves every binding of the context as it was.
+    pub fn edit_array(&self, name: u32, old: Shifted<'_>, new: Shifted<'_>) {
+        match self.features.backend {
+            Backend::Dsa => self.edit_bound_array(name, old, new),
+            Backend::Binding => {
+                self.with_array_bound(name, || self.edit_bound_array(name, old, new))
+            }
+            Backend::Pointer => self.with_array_bound(name, || {
+                self.preserving(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING, || {
+                    self.edit_bound_array(name, old, new);
+                });
+            }),
+        }
+    }
+
+    /// [`edit_array`](Self::edit_array) without a query, for the bound array. The pointer back end
+    /// changes `GL_ARRAY_BUFFER`.
+    pub fn edit_bound_array(&self, name: u32, old: Shifted<'_>, new: Shifted<'_>) {
+        match self.features.backend {
+            Backend::Dsa => apply_separate(&dsa::Calls(&self.gl, name), old, new),
+            Backend::Binding => apply_separate(&binding::Calls(&self.gl), old, new),
+            Backend::Pointer => {
+                pointer::apply(&self.gl, self.features.limits.max_attribs, old, new)
+            }
+        }
+    }
+}

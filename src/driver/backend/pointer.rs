@@ -1,0 +1,78 @@
+//! The Pointer calls, on the bound array. Each attribute gets its own copy of its binding.
+
+use std::ptr;
+
+use super::{Attrib, Backend, Binding, SeparateCalls, Shifted, attrib_indices, binding};
+use crate::{
+    format::FormatClass,
+    sys::{self, Gl},
+};
+
+pub(super) fn lower(index: u32, attrib: Attrib, binding: Binding) -> (Attrib, Binding) {
+    let offset = binding.offset.saturating_add(attrib.relative_offset as usize);
+    let lowered = match binding {
+        // Without a buffer, an offset would be a pointer into client memory.
+        Binding { buffer: 0, .. } => Binding { divisor: binding.divisor, ..Binding::INITIAL },
+        // A stride of 0 would mean "packed", so a divisor that is never reached stands in for it.
+        Binding { stride: 0, .. } => Binding {
+            offset,
+            stride: attrib.format.bytes() as u32,
+            divisor: Binding::NEVER,
+            ..binding
+        },
+        _ => Binding { offset, ..binding },
+    };
+    (Attrib { relative_offset: 0, binding: index, ..attrib }, lowered)
+}
+
+pub(super) fn apply(gl: &Gl, max_attribs: u32, old: Shifted<'_>, new: Shifted<'_>) {
+    // Enabling and the element buffer work as they do with separate bindings.
+    let shared = binding::Calls(gl);
+    let mut bound = None;
+    for index in attrib_indices(old, new).take(max_attribs as usize) {
+        let (was, was_reading) = Backend::Pointer.lower(old, index);
+        let (attrib, binding) = Backend::Pointer.lower(new, index);
+        if (was.format, Binding { divisor: binding.divisor, ..was_reading })
+            != (attrib.format, binding)
+        {
+            if bound.replace(binding.buffer) != Some(binding.buffer) {
+                // SAFETY: passes no pointer.
+                unsafe { gl.BindBuffer(sys::ARRAY_BUFFER, binding.buffer) };
+            }
+            point(gl, index, attrib, binding);
+        }
+        if was_reading.divisor != binding.divisor {
+            // SAFETY: passes no pointer.
+            unsafe { gl.VertexAttribDivisor(index, binding.divisor) };
+        }
+        if was.enabled != attrib.enabled {
+            shared.enable(index, attrib.enabled);
+        }
+    }
+    if old.0.element_buffer != new.0.element_buffer {
+        shared.element_buffer(new.0.element_buffer);
+    }
+}
+
+fn point(gl: &Gl, index: u32, Attrib { format, .. }: Attrib, binding: Binding) {
+    let (size, ty) = (format.gl_size(), format.component_type().to_gl());
+    let (stride, offset) = (binding.stride as i32, ptr::without_provenance(binding.offset));
+    // SAFETY: the pointer is an offset into the bound buffer, or null if there is none, and then
+    // every draw is refused while the attribute is enabled.
+    unsafe {
+        match format.class() {
+            FormatClass::Float => {
+                gl.VertexAttribPointer(
+                    index,
+                    size,
+                    ty,
+                    format.is_normalized().into(),
+                    stride,
+                    offset,
+                );
+            }
+            FormatClass::Int => gl.VertexAttribIPointer(index, size, ty, stride, offset),
+            FormatClass::Double => gl.VertexAttribLPointer(index, size, ty, stride, offset),
+        }
+    }
+}

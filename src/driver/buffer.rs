@@ -1,0 +1,302 @@
+//! Buffer storage, through DSA or through the two copy targets, which belong to no vertex array.
+
+use std::ptr::{self, NonNull};
+
+use super::{Api, Backend, Driver, Object, Workaround};
+use crate::{
+    capability::Capability,
+    sys::{self, COPY_READ_BUFFER as READ, COPY_WRITE_BUFFER as WRITE},
+};
+
+const PERSISTENT: u32 = sys::MAP_WRITE_BIT | sys::MAP_PERSISTENT_BIT | sys::MAP_COHERENT_BIT;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Static,
+    /// Written once a frame.
+    Stream,
+    /// Immutable storage, for [`Driver::map_persistently`].
+    Persistent,
+}
+
+/// What we learn about a buffer that was made elsewhere.
+pub(crate) struct BufferFacts {
+    pub bytes: usize,
+    /// Whether it is mapped in a way that forbids draws.
+    pub mapped: bool,
+    pub writable: bool,
+    /// Whether we can map it to read it.
+    pub mappable: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Fence(pub(super) sys::types::GLsync);
+
+/// Calls the DSA function on `$name`, or binds it to `$target` and calls the classic one.
+macro_rules! on_buffer {
+    ($driver:ident, $name:expr, $target:expr, $dsa:ident | $classic:ident ($($argument:expr),*)) => {
+        if $driver.dsa_buffers() {
+            $driver.gl.$dsa($name, $($argument),*)
+        } else {
+            $driver.gl.BindBuffer($target, $name);
+            $driver.gl.$classic($target, $($argument),*)
+        }
+    };
+}
+
+impl Driver {
+    fn dsa_buffers(&self) -> bool {
+        self.features.backend == Backend::Dsa
+            && !self.features.uses(Workaround::Svga3dBrokenDsaUpload)
+            && !self.features.uses(Workaround::NvidiaWindowsBrokenDsaUpload)
+    }
+
+    pub(super) fn new_buffer_name(&self) -> u32 {
+        let (mut name, gl) = (0, &self.gl);
+        // SAFETY: there is room for one name.
+        unsafe {
+            if self.dsa_buffers() {
+                gl.CreateBuffers(1, &mut name)
+            } else {
+                gl.GenBuffers(1, &mut name)
+            }
+        };
+        name
+    }
+
+    /// A buffer of `bytes`, at most `isize::MAX`, that starts with `data`. The rest is undefined.
+    /// `None` if the driver refuses.
+    pub fn create_buffer(&self, bytes: usize, data: &[u8], usage: Usage) -> Option<u32> {
+        let name = self.new_buffer_name();
+        let whole = (data.len() == bytes && bytes > 0).then_some(data);
+        if !self.allocate(name, bytes, whole, usage) {
+            self.delete(Object::Buffer(name));
+            return None;
+        }
+        if whole.is_none() {
+            self.write_buffer(name, 0, data);
+        }
+        Some(name)
+    }
+
+    /// Gives a streamed buffer fresh storage, and leaves the old to the draws that still read it.
+    pub fn orphan_buffer(&self, name: u32, bytes: usize) -> bool {
+        self.allocate(name, bytes, None, Usage::Stream)
+    }
+
+    fn allocate(&self, name: u32, bytes: usize, data: Option<&[u8]>, usage: Usage) -> bool {
+        let never_empty =
+            usage == Usage::Persistent || self.features.uses(Workaround::NvidiaAppleEmptyBuffer);
+        let size = if bytes == 0 && never_empty { 16 } else { bytes as isize };
+        let data = data
+            .filter(|data| data.len() as isize == size)
+            .map_or(ptr::null(), |data| data.as_ptr().cast());
+        let hint = if usage == Usage::Static { sys::STATIC_DRAW } else { sys::STREAM_DRAW };
+        // SAFETY: `data` is null or holds `size` bytes.
+        unsafe {
+            match usage {
+                Usage::Persistent => on_buffer!(
+                    self,
+                    name,
+                    WRITE,
+                    NamedBufferStorage | BufferStorage(size, data, PERSISTENT)
+                ),
+                _ => on_buffer!(self, name, WRITE, NamedBufferData | BufferData(size, data, hint)),
+            }
+        }
+        // The size tells success from failure without `glGetError`, whose flag may be someone else's.
+        let allocated = self.buffer_parameter(name, sys::BUFFER_SIZE) == size as i64;
+        if !allocated {
+            self.clear_errors();
+        }
+        allocated
+    }
+
+    fn buffer_parameter(&self, name: u32, parameter: u32) -> i64 {
+        let mut value = 0;
+        // SAFETY: every parameter has one value.
+        unsafe {
+            on_buffer!(
+                self,
+                name,
+                WRITE,
+                GetNamedBufferParameteri64v | GetBufferParameteri64v(parameter, &mut value)
+            )
+        };
+        value
+    }
+
+    /// `None` if `name` is no buffer.
+    pub fn buffer_facts(&self, name: u32) -> Option<BufferFacts> {
+        // SAFETY: passes no pointer.
+        if unsafe { self.gl.IsBuffer(name) } != sys::TRUE {
+            return None;
+        }
+        let get = |parameter| self.buffer_parameter(name, parameter);
+        self.preserving(WRITE, sys::COPY_WRITE_BUFFER_BINDING, || {
+            let immutable =
+                self.has(Capability::BufferStorage) && get(sys::BUFFER_IMMUTABLE_STORAGE) != 0;
+            let flags = if immutable { get(sys::BUFFER_STORAGE_FLAGS) as u32 } else { !0 };
+            let persistent = get(sys::BUFFER_ACCESS_FLAGS) as u32 & sys::MAP_PERSISTENT_BIT != 0;
+            Some(BufferFacts {
+                bytes: usize::try_from(get(sys::BUFFER_SIZE)).ok()?,
+                mapped: get(sys::BUFFER_MAPPED) != 0 && !persistent,
+                writable: flags & sys::DYNAMIC_STORAGE_BIT != 0,
+                mappable: !immutable,
+            })
+        })
+    }
+
+    pub fn write_buffer(&self, name: u32, offset: usize, data: &[u8]) {
+        let (offset, size, from) = (offset as isize, data.len() as isize, data.as_ptr().cast());
+        if size > 0 {
+            // SAFETY: `from` holds `size` bytes, and GL checks the range.
+            unsafe {
+                on_buffer!(
+                    self,
+                    name,
+                    WRITE,
+                    NamedBufferSubData | BufferSubData(offset, size, from)
+                )
+            }
+        }
+    }
+
+    /// Each side is a name and an offset.
+    pub fn copy_buffer(&self, from: (u32, usize), to: (u32, usize), bytes: usize) {
+        let (gl, read, write, size) = (&self.gl, from.1 as isize, to.1 as isize, bytes as isize);
+        if size == 0 {
+            return;
+        }
+        // SAFETY: passes no pointer, and GL checks the ranges.
+        unsafe {
+            if self.dsa_buffers() {
+                gl.CopyNamedBufferSubData(from.0, to.0, read, write, size);
+            } else {
+                gl.BindBuffer(READ, from.0);
+                gl.BindBuffer(WRITE, to.0);
+                gl.CopyBufferSubData(READ, WRITE, read, write, size);
+            }
+        }
+    }
+
+    /// Fills `out` from a buffer, and changes no binding. False if the driver could not.
+    pub fn read_buffer(&self, name: u32, offset: usize, out: &mut [u8], mappable: bool) -> bool {
+        if out.is_empty() {
+            return true;
+        }
+        let (size, to) = (out.len(), out.as_mut_ptr());
+        self.preserving(READ, sys::COPY_READ_BUFFER_BINDING, || {
+            if self.features.info.api == Api::Gl {
+                let (offset, size) = (offset as isize, size as isize);
+                // SAFETY: `to` has room for `size` bytes, and GL checks the range.
+                unsafe {
+                    on_buffer!(
+                        self,
+                        name,
+                        READ,
+                        GetNamedBufferSubData | GetBufferSubData(offset, size, to.cast())
+                    )
+                };
+                true
+            } else if mappable {
+                // SAFETY: the mapping and `to` both hold `size` bytes.
+                let copy =
+                    |from: NonNull<u8>| unsafe { from.as_ptr().copy_to_nonoverlapping(to, size) };
+                self.with_mapping(name, READ, (offset, size), sys::MAP_READ_BIT, copy)
+            } else {
+                self.preserving(WRITE, sys::COPY_WRITE_BUFFER_BINDING, || {
+                    self.read_copy(name, offset, out)
+                })
+            }
+        })
+    }
+
+    /// ES reads only by mapping, which immutable storage may forbid.
+    fn read_copy(&self, name: u32, offset: usize, out: &mut [u8]) -> bool {
+        let Some(copy) = self.create_buffer(out.len(), &[], Usage::Stream) else { return false };
+        self.copy_buffer((name, offset), (copy, 0), out.len());
+        let read = self.read_buffer(copy, 0, out, true);
+        self.delete(Object::Buffer(copy));
+        read
+    }
+
+    /// Writes without waiting for draws, none of which may be reading the range.
+    pub fn write_unsynchronized(&self, name: u32, offset: usize, data: &[u8]) -> bool {
+        let access =
+            sys::MAP_WRITE_BIT | sys::MAP_UNSYNCHRONIZED_BIT | sys::MAP_INVALIDATE_RANGE_BIT;
+        // SAFETY: the mapping is as long as `data`.
+        let copy = |to: NonNull<u8>| unsafe {
+            data.as_ptr().copy_to_nonoverlapping(to.as_ptr(), data.len())
+        };
+        data.is_empty() || self.with_mapping(name, WRITE, (offset, data.len()), access, copy)
+    }
+
+    /// Maps all `bytes` of a [`Usage::Persistent`] buffer, until it is deleted.
+    pub fn map_persistently(&self, name: u32, bytes: usize) -> Option<NonNull<u8>> {
+        self.map(name, WRITE, (0, bytes.max(1)), PERSISTENT)
+    }
+
+    fn map(
+        &self,
+        name: u32,
+        target: u32,
+        range: (usize, usize),
+        access: u32,
+    ) -> Option<NonNull<u8>> {
+        let (offset, size) = (range.0 as isize, range.1 as isize);
+        // SAFETY: passes no pointer, and GL checks the range.
+        let mapping = unsafe {
+            on_buffer!(
+                self,
+                name,
+                target,
+                MapNamedBufferRange | MapBufferRange(offset, size, access)
+            )
+        };
+        if mapping.is_null() {
+            self.clear_errors();
+        }
+        NonNull::new(mapping.cast())
+    }
+
+    fn with_mapping(
+        &self,
+        name: u32,
+        target: u32,
+        range: (usize, usize),
+        access: u32,
+        work: impl FnOnce(NonNull<u8>),
+    ) -> bool {
+        let Some(mapping) = self.map(name, target, range, access) else { return false };
+        work(mapping);
+        // SAFETY: passes no pointer, and the mapping is not used again.
+        unsafe { on_buffer!(self, name, target, UnmapNamedBuffer | UnmapBuffer()) == sys::TRUE }
+    }
+
+    /// A fence after all commands so far. If the driver has none to give, it waits for them.
+    pub fn fence(&self) -> Option<Fence> {
+        // SAFETY: passes no pointer.
+        let sync = unsafe { self.gl.FenceSync(sys::SYNC_GPU_COMMANDS_COMPLETE, 0) };
+        if sync.is_null() {
+            self.finish();
+        }
+        (!sync.is_null()).then_some(Fence(sync))
+    }
+
+    /// `fence` has not been deleted.
+    pub fn wait(&self, fence: Fence) {
+        const SECOND: u64 = 1_000_000_000;
+        // SAFETY: the fence is alive.
+        let status =
+            unsafe { self.gl.ClientWaitSync(fence.0, sys::SYNC_FLUSH_COMMANDS_BIT, SECOND) };
+        if status != sys::ALREADY_SIGNALED && status != sys::CONDITION_SATISFIED {
+            self.finish();
+        }
+    }
+
+    fn finish(&self) {
+        // SAFETY: takes no arguments.
+        unsafe { self.gl.Finish() }
+    }
+}

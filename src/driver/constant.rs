@@ -1,0 +1,156 @@
+//! The 72 `glVertexAttrib*` calls.
+
+use bytemuck::{Pod, bytes_of, pod_read_unaligned};
+
+use super::{Api, Driver, Workaround};
+use crate::{
+    capability::Capability,
+    format::{ComponentType as T, FormatClass, Value},
+    value::Constant,
+};
+
+impl Driver {
+    /// Sets the current value of an attribute. A double needs [`Capability::DoubleInputs`].
+    pub fn set_constant(&self, index: u32, constant: &Constant) {
+        if self.has_call_for(constant) {
+            // SAFETY: the context has the call.
+            return unsafe { self.issue_constant(index, constant) };
+        }
+        // SAFETY: each pointer is to four components.
+        unsafe {
+            match constant.value() {
+                Value::Float(v) => self.gl.VertexAttrib4fv(index, v.as_ptr()),
+                Value::Int(v) => self.gl.VertexAttribI4iv(index, v.as_ptr()),
+                Value::Uint(v) => self.gl.VertexAttribI4uiv(index, v.as_ptr()),
+                Value::Double(v) => self.gl.VertexAttribL4dv(index, v.as_ptr()),
+            }
+        }
+    }
+
+    /// Whether the driver converts `constant` by a rule that depends on its version or its faults.
+    pub fn converts_snorm(&self, constant: &Constant) -> bool {
+        is_snorm(constant) && self.has_call_for(constant)
+    }
+
+    fn has_call_for(&self, constant: &Constant) -> bool {
+        let (format, desktop) = (constant.format, self.features.info.api == Api::Gl);
+        match (format.class(), format.component_type()) {
+            _ if format.is_bgra() => false,
+            _ if is_snorm(constant) && self.features.uses(Workaround::MesaOldSnormConstants) => {
+                false
+            }
+            (_, T::F16 | T::Fixed) => false,
+            (_, T::F32) => true,
+            (_, T::Ufloat10_11_11) => self.has(Capability::UfloatFormat),
+            (FormatClass::Int, T::I32 | T::U32) => desktop || constant.components == 4,
+            _ => desktop,
+        }
+    }
+
+    /// # Safety
+    ///
+    /// [`has_call_for`](Self::has_call_for) holds.
+    unsafe fn issue_constant(&self, index: u32, constant: &Constant) {
+        let (gl, format) = (&self.gl, constant.format);
+        let shape = (constant.components, constant.pointer);
+
+        // A family with a plain and a `v` call for each size.
+        macro_rules! sized {
+            ($x:ident $xy:ident $xyz:ident $xyzw:ident, $v1:ident $v2:ident $v3:ident $v4:ident) => {{
+                let v @ [x, y, z, w] = padded(constant, Default::default());
+                match shape {
+                    (1, false) => gl.$x(index, x),
+                    (2, false) => gl.$xy(index, x, y),
+                    (3, false) => gl.$xyz(index, x, y, z),
+                    (_, false) => gl.$xyzw(index, x, y, z, w),
+                    (1, true) => gl.$v1(index, v.as_ptr()),
+                    (2, true) => gl.$v2(index, v.as_ptr()),
+                    (3, true) => gl.$v3(index, v.as_ptr()),
+                    (_, true) => gl.$v4(index, v.as_ptr()),
+                }
+            }};
+        }
+        // A call that takes only four components, of which `$one` reads as 1.
+        macro_rules! four {
+            ($call:ident, $one:expr) => {
+                gl.$call(index, padded(constant, $one).as_ptr())
+            };
+        }
+
+        // SAFETY: each pointer is to four components, or to one packed word.
+        #[rustfmt::skip]
+        unsafe {
+            match (format.class(), format.component_type(), format.is_normalized()) {
+                (FormatClass::Double, ..) => sized!(
+                    VertexAttribL1d VertexAttribL2d VertexAttribL3d VertexAttribL4d,
+                    VertexAttribL1dv VertexAttribL2dv VertexAttribL3dv VertexAttribL4dv),
+
+                (FormatClass::Int, T::I8, _) => four!(VertexAttribI4bv, 1),
+                (FormatClass::Int, T::U8, _) => four!(VertexAttribI4ubv, 1),
+                (FormatClass::Int, T::I16, _) => four!(VertexAttribI4sv, 1),
+                (FormatClass::Int, T::U16, _) => four!(VertexAttribI4usv, 1),
+                (FormatClass::Int, T::I32, _) => sized!(
+                    VertexAttribI1i VertexAttribI2i VertexAttribI3i VertexAttribI4i,
+                    VertexAttribI1iv VertexAttribI2iv VertexAttribI3iv VertexAttribI4iv),
+                (FormatClass::Int, ..) => sized!(
+                    VertexAttribI1ui VertexAttribI2ui VertexAttribI3ui VertexAttribI4ui,
+                    VertexAttribI1uiv VertexAttribI2uiv VertexAttribI3uiv VertexAttribI4uiv),
+
+                (_, T::U8, true) if !constant.pointer => {
+                    let [x, y, z, w] = padded(constant, u8::MAX);
+                    gl.VertexAttrib4Nub(index, x, y, z, w);
+                }
+                (_, T::I8, true) => four!(VertexAttrib4Nbv, i8::MAX),
+                (_, T::U8, true) => four!(VertexAttrib4Nubv, u8::MAX),
+                (_, T::I16, true) => four!(VertexAttrib4Nsv, i16::MAX),
+                (_, T::U16, true) => four!(VertexAttrib4Nusv, u16::MAX),
+                (_, T::I32, true) => four!(VertexAttrib4Niv, i32::MAX),
+                (_, T::U32, true) => four!(VertexAttrib4Nuiv, u32::MAX),
+
+                (_, T::I8, false) => four!(VertexAttrib4bv, 1),
+                (_, T::U8, false) => four!(VertexAttrib4ubv, 1),
+                (_, T::U16, false) => four!(VertexAttrib4usv, 1),
+                (_, T::I32, false) => four!(VertexAttrib4iv, 1),
+                (_, T::U32, false) => four!(VertexAttrib4uiv, 1),
+                (_, T::I16, false) => sized!(
+                    VertexAttrib1s VertexAttrib2s VertexAttrib3s VertexAttrib4s,
+                    VertexAttrib1sv VertexAttrib2sv VertexAttrib3sv VertexAttrib4sv),
+                (_, T::F32, _) => sized!(
+                    VertexAttrib1f VertexAttrib2f VertexAttrib3f VertexAttrib4f,
+                    VertexAttrib1fv VertexAttrib2fv VertexAttrib3fv VertexAttrib4fv),
+                (_, T::F64, _) => sized!(
+                    VertexAttrib1d VertexAttrib2d VertexAttrib3d VertexAttrib4d,
+                    VertexAttrib1dv VertexAttrib2dv VertexAttrib3dv VertexAttrib4dv),
+
+                (_, packed, normalized) => {
+                    let word: u32 = pod_read_unaligned(&bytes_of(&constant.data)[..4]);
+                    let (ty, normalized) = (packed.to_gl(), normalized.into());
+                    match shape {
+                        (1, false) => gl.VertexAttribP1ui(index, ty, normalized, word),
+                        (2, false) => gl.VertexAttribP2ui(index, ty, normalized, word),
+                        (3, false) => gl.VertexAttribP3ui(index, ty, normalized, word),
+                        (_, false) => gl.VertexAttribP4ui(index, ty, normalized, word),
+                        (1, true) => gl.VertexAttribP1uiv(index, ty, normalized, &word),
+                        (2, true) => gl.VertexAttribP2uiv(index, ty, normalized, &word),
+                        (3, true) => gl.VertexAttribP3uiv(index, ty, normalized, &word),
+                        (_, true) => gl.VertexAttribP4uiv(index, ty, normalized, &word),
+                    }
+                }
+            }
+        };
+    }
+}
+
+fn is_snorm(constant: &Constant) -> bool {
+    constant.format.is_normalized() && constant.format.component_type().is_signed_integer()
+}
+
+/// The components, followed by zeros and by `one` as w.
+fn padded<C: Pod>(constant: &Constant, one: C) -> [C; 4] {
+    let mut components: [C; 4] =
+        pod_read_unaligned(&bytes_of(&constant.data)[..4 * size_of::<C>()]);
+    if constant.components < 4 {
+        components[3] = one;
+    }
+    components
+}

@@ -1,0 +1,165 @@
+//! What a context can do, decided once from its version, its extensions and the options.
+
+use std::collections::HashSet;
+
+use super::{Api, Backend, DriverInfo, LoadError, Options, Workaround, integer};
+use crate::{capability::Capability, sys};
+
+/// Locations are kept in 64-bit masks.
+const MOST_LOCATIONS: u32 = 64;
+
+/// A context's limits. One that it cannot report has the value that GL guarantees.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// `GL_MAX_VERTEX_ATTRIBS`: at least 16, and counted up to 64.
+    pub max_attribs: u32,
+    /// `GL_MAX_VERTEX_ATTRIB_BINDINGS`: at least 16, and counted up to 64.
+    pub max_bindings: u32,
+    /// `GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET`: at least 2047.
+    pub max_relative_offset: usize,
+    /// `GL_MAX_VERTEX_ATTRIB_STRIDE`: at least 2048.
+    pub max_stride: usize,
+    /// `GL_MAX_PATCH_VERTICES`: at least 32, or 0 without tessellation.
+    pub max_patch_vertices: u32,
+    pub(crate) texture_units: u32,
+}
+
+pub(crate) struct Features {
+    pub info: DriverInfo,
+    pub limits: Limits,
+    pub backend: Backend,
+    capabilities: u64,
+    workarounds: u64,
+    /// Capabilities whose functions have a suffix, as ES extensions give them.
+    pub(super) suffixes: Vec<(Capability, &'static str)>,
+}
+
+impl Features {
+    /// Everything that needs no further GL call. [`query`](Self::query) does the rest.
+    pub(super) fn choose(
+        info: DriverInfo,
+        extensions: &HashSet<String>,
+        options: &Options,
+        os: &str,
+    ) -> Result<Self, LoadError> {
+        let (limits, backend, suffixes) = (Limits::default(), Backend::Pointer, Vec::new());
+        let mut this = Self { info, limits, backend, capabilities: 0, workarounds: 0, suffixes };
+        let es = this.info.api == Api::Gles;
+
+        for &capability in Capability::ALL.iter().filter(|c| !options.without.contains(c)) {
+            let availability = capability.availability()[usize::from(es)];
+            let core = availability.since.is_some_and(|since| this.info.version >= since);
+            let extension = availability.extensions.iter().find(|&&name| extensions.contains(name));
+            this.capabilities |= u64::from(core || extension.is_some()) << capability as u32;
+            if let Some(extension) = extension.filter(|_| es && !core) {
+                this.suffixes.push((capability, &extension[3..6]));
+            }
+        }
+        let multi_base_vertex = !es || extensions.contains("GL_EXT_draw_elements_base_vertex");
+        this.keep_if(Capability::MultiDraw, multi_base_vertex);
+        this.keep_if(Capability::DirectStateAccess, this.has(Capability::AttribBinding));
+        this.keep_if(Capability::MultiDrawIndirect, this.has(Capability::DrawIndirect));
+        this.keep_if(Capability::PatchRestart, this.has(Capability::Tessellation));
+
+        for &workaround in Workaround::ALL {
+            let forced = options.workarounds.iter().rfind(|(which, _)| *which == workaround);
+            let on = forced.map_or_else(|| workaround.affects(&this.info, os), |&(_, on)| on);
+            this.workarounds |= u64::from(on) << workaround as u32;
+        }
+
+        let missing = |backend: Backend| backend.required_capability().filter(|&c| !this.has(c));
+        let avoided =
+            |backend| backend == Backend::Dsa && this.uses(Workaround::IntelWindowsBrokenDsa);
+        let best = Backend::ALL.iter().copied().find(|&b| missing(b).is_none() && !avoided(b));
+        let backend = options.backend.or(best).unwrap_or(Backend::Pointer);
+        if let Some(capability) = missing(backend) {
+            return Err(LoadError::BackendUnavailable {
+                backend,
+                capability,
+                driver: this.info.to_string(),
+            });
+        }
+        Ok(Self { backend, ..this })
+    }
+
+    /// Asks the driver for its limits.
+    pub(super) fn query(&mut self, gl: &sys::Gl) {
+        let limit = |known: bool, name: u32, otherwise: u32| {
+            let value = if known { integer(gl, name) } else { 0 };
+            if value > 0 { value as u32 } else { otherwise }
+        };
+        let binding = self.has(Capability::AttribBinding);
+        let stride = self.info.at_least((4, 4), (3, 1)) && !self.uses(Workaround::AmdZeroMaxStride);
+        let patches = self.has(Capability::Tessellation);
+        let max_attribs = limit(true, sys::MAX_VERTEX_ATTRIBS, 16).min(MOST_LOCATIONS);
+        self.limits = Limits {
+            max_attribs,
+            max_bindings: limit(binding, sys::MAX_VERTEX_ATTRIB_BINDINGS, max_attribs)
+                .min(MOST_LOCATIONS),
+            max_relative_offset: limit(binding, sys::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, 2047)
+                as usize,
+            max_stride: limit(stride, sys::MAX_VERTEX_ATTRIB_STRIDE, 2048) as usize,
+            max_patch_vertices: limit(
+                patches,
+                sys::MAX_PATCH_VERTICES,
+                if patches { 32 } else { 0 },
+            ),
+            texture_units: limit(true, sys::MAX_COMBINED_TEXTURE_IMAGE_UNITS, 32),
+        };
+        let restart = self.has(Capability::PatchRestart);
+        let restart = limit(restart, sys::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED, 0) != 0;
+        self.keep_if(Capability::PatchRestart, restart);
+    }
+
+    fn keep_if(&mut self, capability: Capability, keep: bool) {
+        self.capabilities &= !(u64::from(!keep) << capability as u32);
+    }
+
+    #[inline]
+    pub fn has(&self, capability: Capability) -> bool {
+        self.capabilities >> capability as u32 & 1 != 0
+    }
+
+    #[inline]
+    pub fn uses(&self, workaround: Workaround) -> bool {
+        self.workarounds >> workaround as u32 & 1 != 0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn choose(vendor: &str, version: &str, extensions: &[&str], os: &str) -> Features {
+        let info = DriverInfo::parse(vendor, "", version).unwrap();
+        let extensions = extensions.iter().map(|name| name.to_string()).collect();
+        Features::choose(info, &extensions, &Options::new(), os).unwrap()
+    }
+
+    #[test]
+    fn the_back_end_follows_the_version_and_the_extensions() {
+        let (dsa, binding) = ("GL_ARB_direct_state_access", "GL_ARB_vertex_attrib_binding");
+        let backend = |version, extensions| choose("", version, extensions, "linux").backend;
+        assert_eq!(backend("4.5.0", &[]), Backend::Dsa);
+        assert_eq!(backend("4.4", &[]), Backend::Binding);
+        assert_eq!(backend("4.2", &[]), Backend::Pointer);
+        assert_eq!(backend("OpenGL ES 3.1", &[]), Backend::Binding);
+        assert_eq!(backend("OpenGL ES 3.0", &[]), Backend::Pointer);
+        assert_eq!(choose("", "3.3", &[dsa, binding], "linux").backend, Backend::Dsa);
+        assert_eq!(choose("", "3.3", &[binding], "linux").backend, Backend::Binding);
+        assert_eq!(choose("", "3.3", &[dsa], "linux").backend, Backend::Pointer);
+        assert_eq!(choose("Intel", "4.6.0 - Build 31", &[], "windows").backend, Backend::Binding);
+    }
+
+    #[test]
+    fn es_extensions_bring_their_suffix_unless_the_feature_is_core() {
+        let extensions = ["GL_OES_draw_elements_base_vertex", "GL_KHR_debug"];
+        assert_eq!(
+            choose("", "OpenGL ES 3.0", &extensions, "linux").suffixes,
+            [(Capability::BaseVertex, "OES"), (Capability::Debug, "KHR")]
+        );
+        assert_eq!(choose("", "OpenGL ES 3.2", &extensions, "linux").suffixes, []);
+        assert_eq!(choose("", "3.3", &extensions, "linux").suffixes, []);
+    }
+}

@@ -1,0 +1,126 @@
+use std::{
+    collections::HashSet,
+    ffi::{CStr, CString, c_void},
+    ptr,
+};
+
+use super::{Api, Backend, Driver, DriverInfo, Features, Options, integer};
+use crate::{capability::Capability, sys};
+
+/// Why a [`Context`](crate::Context) could not be loaded.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant's fields")]
+pub enum LoadError {
+    /// The loader returned null for a function that the context should have.
+    #[error(
+        "the loader returned null for `{function}`. Make a context current first, and pass a \
+         loader that also finds core functions."
+    )]
+    #[non_exhaustive]
+    MissingFunction { function: String },
+
+    /// `glGetString` gave no version.
+    #[error("no GL context is current on this thread: glGetString(GL_VERSION) returned null")]
+    #[non_exhaustive]
+    NoCurrentContext,
+
+    /// The context is older than GL 3.3 or ES 3.0.
+    #[error(
+        "the context is \"{version}\", but OpenGL 3.3 or OpenGL ES 3.0 is needed; ask for one when creating it"
+    )]
+    #[non_exhaustive]
+    UnsupportedVersion { version: String },
+
+    /// The forced back end is not there.
+    #[error("the `{backend}` back end needs {}, but the context is {driver}", capability.requirement())]
+    #[non_exhaustive]
+    BackendUnavailable { backend: Backend, capability: Capability, driver: String },
+
+    /// An environment variable has a value that means nothing.
+    #[error("{variable} is \"{value}\", but must be one of: {expected}")]
+    #[non_exhaustive]
+    InvalidVariable { variable: &'static str, value: String, expected: String },
+}
+
+type Loader<'a> = &'a mut dyn FnMut(&CStr) -> *const c_void;
+
+impl Driver {
+    /// # Safety
+    ///
+    /// The loader returns null or the named function of the current context.
+    pub unsafe fn load(loader: Loader<'_>, options: &Options) -> Result<Self, LoadError> {
+        // Which names to load depends on the extensions, so these three come first.
+        const FIRST: [&str; 3] = ["glGetString", "glGetStringi", "glGetIntegerv"];
+        let gl = sys::Gl::load_with(|name| {
+            if FIRST.contains(&name) { find(loader, name) } else { ptr::null() }
+        });
+        let info = identify(&gl)?;
+        let mut features =
+            Features::choose(info, &extensions(&gl)?, options, std::env::consts::OS)?;
+        features.query(&gl);
+
+        let mut missing = None;
+        let gl = sys::Gl::load_with(|name| {
+            let spelling = format!("{name}{}", features.suffix(name));
+            let function = find(loader, &spelling);
+            if function.is_null() && features.calls(name) {
+                missing.get_or_insert(spelling);
+            }
+            function
+        });
+        match missing {
+            Some(function) => Err(LoadError::MissingFunction { function }),
+            None => Ok(Self { gl, features }),
+        }
+    }
+}
+
+fn find(loader: Loader<'_>, name: &str) -> *const c_void {
+    let function = CString::new(name).map_or(ptr::null(), |name| loader(&name));
+    // Some Windows drivers say "not found" with 1, 2, 3 or -1.
+    if (-1..=3).contains(&(function as isize)) { ptr::null() } else { function }
+}
+
+fn require(function: &sys::FnPtr, name: &str) -> Result<(), LoadError> {
+    if function.is_loaded() {
+        Ok(())
+    } else {
+        Err(LoadError::MissingFunction { function: name.to_owned() })
+    }
+}
+
+fn identify(gl: &sys::Gl) -> Result<DriverInfo, LoadError> {
+    require(&gl.GetString, "glGetString")?;
+    // SAFETY: `glGetString` returns null or a C string.
+    let string = |name| unsafe { text(gl.GetString(name)) };
+    let version = string(sys::VERSION).ok_or(LoadError::NoCurrentContext)?;
+    let [vendor, renderer] =
+        [sys::VENDOR, sys::RENDERER].map(|name| string(name).unwrap_or_default());
+    let info = DriverInfo::parse(&vendor, &renderer, &version)
+        .filter(|info| info.at_least((3, 3), (3, 0)));
+    let info = info.ok_or(LoadError::UnsupportedVersion { version })?;
+
+    require(&gl.GetIntegerv, "glGetIntegerv")?;
+    let profile =
+        if info.api == Api::Gl { integer(gl, sys::CONTEXT_PROFILE_MASK) as u32 } else { 0 };
+    // NVIDIA's default context is a compatibility one that sets neither bit.
+    let compatibility = info.api == Api::Gl && profile & sys::CONTEXT_CORE_PROFILE_BIT == 0;
+    Ok(DriverInfo { compatibility, ..info })
+}
+
+fn extensions(gl: &sys::Gl) -> Result<HashSet<String>, LoadError> {
+    require(&gl.GetStringi, "glGetStringi")?;
+    // SAFETY: `glGetStringi` returns null or a C string.
+    let name = |index: i32| unsafe { text(gl.GetStringi(sys::EXTENSIONS, index as u32)) };
+    Ok((0..integer(gl, sys::NUM_EXTENSIONS)).filter_map(name).collect())
+}
+
+/// # Safety
+///
+/// `string` is null or a C string.
+unsafe fn text(string: *const u8) -> Option<String> {
+    // SAFETY: the caller's contract.
+    (!string.is_null())
+        .then(|| unsafe { CStr::from_ptr(string.cast()) }.to_string_lossy().into_owned())
+}

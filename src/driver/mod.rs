@@ -1,0 +1,94 @@
+//! Every GL call that the crate makes.
+//!
+//! The layers above get a [`Driver`] only from `Context::current`, so its context is current
+//! whenever a method here runs. The safe methods rest on that and on their own arguments. Those
+//! that make the driver read a buffer are `unsafe`, and rest on the checks of the pass.
+
+#![allow(unsafe_code)]
+
+mod backend;
+mod bindings;
+mod buffer;
+mod constant;
+mod debug;
+mod draw;
+mod features;
+mod functions;
+mod info;
+mod load;
+mod object;
+mod options;
+mod primitive;
+mod program;
+mod query;
+mod state;
+#[cfg(feature = "headless")]
+mod target;
+mod uniform;
+mod workaround;
+
+pub use backend::Backend;
+pub(crate) use bindings::SavedState;
+pub(crate) use buffer::{BufferFacts, Fence, Usage};
+#[cfg(feature = "headless")]
+pub(crate) use debug::inside_debug_callback;
+pub(crate) use draw::{DrawCall, MultiDrawScratch, Restart};
+pub(crate) use features::Features;
+pub use features::Limits;
+pub use info::{Api, DriverInfo};
+pub use load::LoadError;
+pub(crate) use object::Object;
+pub use options::Options;
+pub use primitive::Primitive;
+pub use program::ShaderStage;
+pub(crate) use program::{Stages, Variable};
+pub use query::AttribState;
+pub(crate) use state::{ArrayState, Attrib, Binding, Shift, Shifted};
+pub use workaround::Workaround;
+
+use crate::{capability::Capability, sys};
+
+/// The functions of one GL context, and what it can do.
+pub(crate) struct Driver {
+    gl: sys::Gl,
+    features: Features,
+}
+
+impl Driver {
+    pub fn sys(&self) -> &sys::Gl {
+        &self.gl
+    }
+
+    #[inline]
+    pub fn features(&self) -> &Features {
+        &self.features
+    }
+
+    #[inline]
+    fn has(&self, capability: Capability) -> bool {
+        self.features.has(capability)
+    }
+
+    fn integer(&self, name: u32) -> i32 {
+        integer(&self.gl, name)
+    }
+
+    /// Clears the errors that one of our calls is known to have raised.
+    fn clear_errors(&self) {
+        // A lost context reports an error for ever, so the loop is bounded.
+        for _ in 0..8 {
+            // SAFETY: takes no arguments.
+            if unsafe { self.gl.GetError() } == sys::NO_ERROR {
+                break;
+            }
+        }
+    }
+}
+
+/// Reads state that is a single integer. A refused query gives 0.
+fn integer(gl: &sys::Gl, name: u32) -> i32 {
+    let mut value = 0;
+    // SAFETY: every name that we pass has one value.
+    unsafe { gl.GetIntegerv(name, &mut value) };
+    value
+}

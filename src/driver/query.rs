@@ -1,0 +1,176 @@
+//! What the driver reports about vertex state.
+
+use std::{fmt, ptr};
+
+use super::{Api, Attrib, Binding, Driver, Shifted};
+use crate::{
+    capability::Capability,
+    format::{AnyFormat, FormatClass, ScalarType, Value},
+    sys,
+};
+
+/// One attribute of a vertex array, as the driver reports it.
+///
+/// The `pointer` back end gives each attribute the binding of its own index, with a relative
+/// offset of 0. It says [`Stride::SameElement`](crate::Stride::SameElement) with a packed stride
+/// and the divisor `i32::MAX`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AttribState {
+    /// Whether draws read the array, and not the constant.
+    pub enabled: bool,
+    /// The size, the type, the class and whether it is normalised.
+    pub format: AnyFormat,
+    /// The binding that it reads.
+    pub binding: u32,
+    /// Its offset within the binding's element.
+    pub relative_offset: usize,
+    /// The GL name of the binding's buffer, or 0 for none.
+    pub buffer: u32,
+    /// Where its first element starts in the buffer, relative offset included. 0 without a buffer.
+    pub offset: usize,
+    /// The bytes between elements. 0 without a buffer, or if it never advances.
+    pub stride: usize,
+    /// The instances that share an element, up to `i32::MAX`, or 0 to advance with each vertex.
+    pub divisor: u32,
+}
+
+impl AttribState {
+    fn new((attrib, binding): (Attrib, Binding)) -> Self {
+        let Attrib { enabled, format, relative_offset, .. } = attrib;
+        let Binding { buffer, divisor, .. } = binding;
+        let relative_offset = relative_offset as usize;
+        let (offset, stride) = match buffer {
+            0 => (0, 0),
+            _ => (binding.offset.saturating_add(relative_offset), binding.stride as usize),
+        };
+        Self {
+            enabled,
+            format,
+            binding: attrib.binding,
+            relative_offset,
+            buffer,
+            offset,
+            stride,
+            divisor,
+        }
+    }
+
+    /// Each part with its name, for the shadow's messages.
+    pub(crate) fn parts(&self) -> [(&'static str, &dyn fmt::Display); 8] {
+        [
+            ("enabled", &self.enabled),
+            ("format", &self.format),
+            ("binding", &self.binding),
+            ("relative offset", &self.relative_offset),
+            ("buffer", &self.buffer),
+            ("offset", &self.offset),
+            ("stride", &self.stride),
+            ("divisor", &self.divisor),
+        ]
+    }
+}
+
+impl Driver {
+    /// What [`attrib_state`](Self::attrib_state) should report for an array in `state`.
+    pub fn expected_attrib_state(&self, state: Shifted<'_>, index: u32) -> AttribState {
+        AttribState::new(self.features.backend.lower(state, index))
+    }
+
+    /// Queries the bound array. `expected` fills in only what the context cannot be asked.
+    pub fn attrib_state(&self, index: u32, expected: AnyFormat) -> AttribState {
+        let get = |name| {
+            let mut value = 0;
+            // SAFETY: every name below has one value.
+            unsafe { self.gl.GetVertexAttribiv(index, name, &mut value) };
+            value
+        };
+        let info = &self.features.info;
+        let long = match info.api == Api::Gl && info.version >= (4, 3) {
+            true => get(sys::VERTEX_ATTRIB_ARRAY_LONG) != 0,
+            false => expected.class() == FormatClass::Double,
+        };
+        let (ty, size) =
+            (get(sys::VERTEX_ATTRIB_ARRAY_TYPE) as u32, get(sys::VERTEX_ATTRIB_ARRAY_SIZE));
+        let class = match get(sys::VERTEX_ATTRIB_ARRAY_INTEGER) {
+            0 if long && ty == sys::DOUBLE => FormatClass::Double,
+            0 => FormatClass::Float,
+            _ => FormatClass::Int,
+        };
+        let format =
+            AnyFormat::from_gl(class, ty, size, get(sys::VERTEX_ATTRIB_ARRAY_NORMALIZED) != 0);
+        let format = format.unwrap_or(Attrib::initial(index).format);
+        let enabled = get(sys::VERTEX_ATTRIB_ARRAY_ENABLED) != 0;
+        let buffer = get(sys::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING) as u32;
+        let mut attrib = Attrib { enabled, format, ..Attrib::initial(index) };
+
+        // The older stride and pointer queries repeat the last Pointer call, whatever came after.
+        let (offset, stride, divisor) = if self.has(Capability::AttribBinding) {
+            attrib.binding = get(sys::VERTEX_ATTRIB_BINDING) as u32;
+            attrib.relative_offset = get(sys::VERTEX_ATTRIB_RELATIVE_OFFSET) as u32;
+            self.binding_state(attrib.binding)
+        } else {
+            let mut pointer = ptr::null_mut();
+            // SAFETY: there is room for one pointer.
+            unsafe {
+                self.gl.GetVertexAttribPointerv(
+                    index,
+                    sys::VERTEX_ATTRIB_ARRAY_POINTER,
+                    &raw mut pointer,
+                )
+            };
+            let stride = match get(sys::VERTEX_ATTRIB_ARRAY_STRIDE) {
+                0 => format.bytes() as u32,
+                stride => stride as u32,
+            };
+            (pointer.addr(), stride, get(sys::VERTEX_ATTRIB_ARRAY_DIVISOR) as u32)
+        };
+        AttribState::new((attrib, Binding { buffer, offset, stride, divisor }))
+    }
+
+    /// The offset, the stride and the divisor of one of the bound array's bindings.
+    fn binding_state(&self, binding: u32) -> (usize, u32, u32) {
+        let (mut offset, mut stride, mut divisor) = (0, 0, 0);
+        if binding < self.features.limits.max_bindings {
+            // SAFETY: each name has one value.
+            unsafe {
+                self.gl.GetInteger64i_v(sys::VERTEX_BINDING_OFFSET, binding, &mut offset);
+                self.gl.GetIntegeri_v(sys::VERTEX_BINDING_STRIDE, binding, &mut stride);
+                self.gl.GetIntegeri_v(sys::VERTEX_BINDING_DIVISOR, binding, &mut divisor);
+            }
+        }
+        (offset as usize, stride as u32, divisor as u32)
+    }
+
+    pub fn element_buffer(&self) -> u32 {
+        self.integer(sys::ELEMENT_ARRAY_BUFFER_BINDING) as u32
+    }
+
+    /// `None` for attribute 0 of a compatibility profile, which has no current value to ask for.
+    pub fn current_value(&self, index: u32, scalar: ScalarType) -> Option<Value> {
+        /// # Safety
+        ///
+        /// `call` writes at most four values.
+        unsafe fn four<T: Copy + Default>(
+            gl: &sys::Gl,
+            index: u32,
+            call: unsafe fn(&sys::Gl, u32, u32, *mut T),
+        ) -> [T; 4] {
+            let mut value = [T::default(); 4];
+            // SAFETY: the caller's contract.
+            unsafe { call(gl, index, sys::CURRENT_VERTEX_ATTRIB, value.as_mut_ptr()) };
+            value
+        }
+
+        let gl = &self.gl;
+        // SAFETY: a current value has four components.
+        (index != 0 || !self.features.info.compatibility).then(|| unsafe {
+            match scalar {
+                ScalarType::Float => Value::Float(four(gl, index, sys::Gl::GetVertexAttribfv)),
+                ScalarType::Int => Value::Int(four(gl, index, sys::Gl::GetVertexAttribIiv)),
+                ScalarType::Uint => Value::Uint(four(gl, index, sys::Gl::GetVertexAttribIuiv)),
+                ScalarType::Double => Value::Double(four(gl, index, sys::Gl::GetVertexAttribLdv)),
+            }
+        })
+    }
+}

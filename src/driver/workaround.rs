@@ -1,0 +1,150 @@
+//! The registry of driver workarounds.
+
+use std::fmt;
+
+use super::{Api, DriverInfo};
+
+macro_rules! workarounds {
+    ($($variant:ident {
+        name: $name:literal,
+        who: $who:literal,
+        symptom: $symptom:literal,
+        remedy: $remedy:literal,
+        source: $source:literal,
+        affects: $affects:expr,
+    })*) => {
+        /// A known driver fault that the crate steers around.
+        ///
+        /// Each is chosen from the driver's strings, and [`Options`](super::Options) can switch it.
+        /// It prints as its name.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Workaround {$(
+            #[doc = concat!("`", $name, "`. ", $who, ": ", $symptom, ". ", $remedy, ". Source: ", $source, ".")]
+            $variant,
+        )*}
+
+        impl Workaround {
+            /// Every workaround.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
+
+            /// Whether a driver needs it on the system `os`, as `std::env::consts::OS` names it.
+            pub(super) fn affects(self, info: &DriverInfo, os: &str) -> bool {
+                let affects: fn(&DriverInfo, &str) -> bool = match self {
+                    $(Self::$variant => $affects,)*
+                };
+                affects(info, os)
+            }
+        }
+
+        impl fmt::Display for Workaround {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self {
+                    $(Self::$variant => $name,)*
+                })
+            }
+        }
+    };
+}
+
+workarounds! {
+    IntelWindowsBrokenDsa {
+        name: "intel-windows-broken-dsa",
+        who: "Intel on Windows",
+        symptom: "integer formats and buffers misbehave under DSA",
+        remedy: "DSA is not chosen, for arrays or for buffers",
+        source: "Magnum's list of driver workarounds",
+        affects: |info, os| os == "windows" && info.vendor.contains("Intel") && !is_mesa(info),
+    }
+    Svga3dBrokenDsaUpload {
+        name: "svga3d-broken-dsa-upload",
+        who: "VMware SVGA3D",
+        symptom: "buffers uploaded through DSA draw nothing",
+        remedy: "Uploads go through a binding",
+        source: "Magnum's list of driver workarounds",
+        affects: |info, _| info.renderer.contains("SVGA3D"),
+    }
+    NvidiaWindowsBrokenDsaUpload {
+        name: "nvidia-windows-broken-dsa-upload",
+        who: "NVIDIA on Windows, seen in release 572.83",
+        symptom: "buffers uploaded through DSA flicker",
+        remedy: "Uploads go through a binding",
+        source: "Magnum's list of driver workarounds",
+        affects: |info, os| os == "windows" && info.vendor.contains("NVIDIA"),
+    }
+    AmdZeroMaxStride {
+        name: "amd-zero-max-stride",
+        who: "AMD",
+        symptom: "`GL_MAX_VERTEX_ATTRIB_STRIDE` is 0",
+        remedy: "It is not asked for, and taken as 2048",
+        source: "ANGLE's and wgpu's GL back ends",
+        affects: |info, _| info.vendor.contains("ATI") || info.vendor.contains("AMD"),
+    }
+    NvidiaAppleEmptyBuffer {
+        name: "nvidia-apple-empty-buffer",
+        who: "NVIDIA and Apple",
+        symptom: "an empty buffer is refused, or crashes with a divisor",
+        remedy: "No buffer is allocated with zero bytes",
+        source: "glium and ANGLE",
+        affects: |info, os| info.vendor.contains("NVIDIA") || info.vendor.contains("Apple") || os == "macos",
+    }
+    AngleDivisorNeedsInstancing {
+        name: "angle-divisor-needs-instancing",
+        who: "ANGLE",
+        symptom: "draws that are not instanced mishandle divisors",
+        remedy: "An array with a divisor is always drawn instanced",
+        source: "wgpu's GL back end",
+        affects: |info, _| info.renderer.contains("ANGLE") || info.version_string.contains("ANGLE"),
+    }
+    MesaOldSnormConstants {
+        name: "mesa-old-snorm-constants",
+        who: "Mesa, and every driver up to GL 4.1",
+        symptom: "signed normalised constants follow the old rule, so 0 reads as 0.0039",
+        remedy: "They are converted on the CPU",
+        source: "this crate's tests on Mesa 22.3",
+        affects: |info, _| is_mesa(info) || (info.api == Api::Gl && info.version < (4, 2)),
+    }
+}
+
+fn is_mesa(info: &DriverInfo) -> bool {
+    info.version_string.contains("Mesa")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Workaround::*, *};
+
+    fn chosen(vendor: &str, renderer: &str, version: &str, os: &str) -> Vec<Workaround> {
+        let info = DriverInfo::parse(vendor, renderer, version).unwrap();
+        Workaround::ALL.iter().copied().filter(|w| w.affects(&info, os)).collect()
+    }
+
+    #[test]
+    fn each_driver_gets_its_own_workarounds() {
+        let intel = ("Intel", "Intel(R) UHD Graphics 630", "4.6.0 - Build 31.0.101.2115");
+        assert_eq!(chosen(intel.0, intel.1, intel.2, "windows"), [IntelWindowsBrokenDsa]);
+        let mesa = "4.6 (Core Profile) Mesa 24.0.5";
+        assert_eq!(chosen("Intel", "Mesa Intel(R) Xe", mesa, "linux"), [MesaOldSnormConstants]);
+        assert_eq!(
+            chosen("VMware, Inc.", "SVGA3D; build: RELEASE;", mesa, "linux"),
+            [Svga3dBrokenDsaUpload, MesaOldSnormConstants]
+        );
+        let nvidia =
+            |os| chosen("NVIDIA Corporation", "GeForce RTX 3060", "4.6.0 NVIDIA 572.83", os);
+        assert_eq!(nvidia("windows"), [NvidiaWindowsBrokenDsaUpload, NvidiaAppleEmptyBuffer]);
+        assert_eq!(nvidia("linux"), [NvidiaAppleEmptyBuffer]);
+        assert_eq!(
+            chosen("ATI Technologies Inc.", "AMD Radeon RX 580", "4.6.0 Core Profile", "windows"),
+            [AmdZeroMaxStride]
+        );
+        assert_eq!(
+            chosen("Apple", "Apple M1", "4.1 Metal - 88", "macos"),
+            [NvidiaAppleEmptyBuffer, MesaOldSnormConstants]
+        );
+        assert_eq!(
+            chosen("Google Inc.", "ANGLE (Direct3D11)", "OpenGL ES 3.0.0 (ANGLE 2.1)", "windows"),
+            [AngleDivisorNeedsInstancing]
+        );
+        assert_eq!(chosen("Qualcomm", "Adreno (TM) 640", "OpenGL ES 3.2 V@415.0", "android"), []);
+    }
+}

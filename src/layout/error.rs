@@ -1,0 +1,70 @@
+use crate::format::AnyFormat;
+
+/// Why fields do not make a layout.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant's fields")]
+pub enum LayoutError {
+    /// There is no field.
+    #[error("layout `{layout}` has no fields; a draw without inputs needs no layout or buffer")]
+    #[non_exhaustive]
+    Empty { layout: String },
+
+    /// A matrix or an array has no elements.
+    #[error("{field} takes no location; give it at least one element, or skip it")]
+    #[non_exhaustive]
+    EmptyField { field: String },
+
+    /// A stride of zero bytes, which means two things in GL.
+    #[error(
+        "a stride of 0 is ambiguous: use `Stride::Packed` for tightly packed elements, or \
+         `Stride::SameElement` for one element that every vertex reads"
+    )]
+    #[non_exhaustive]
+    ZeroStride,
+
+    /// Two fields claim one location.
+    #[error("{first} and {second} both take location {location}; move one of them")]
+    #[non_exhaustive]
+    LocationOverlap { first: String, second: String, location: u32 },
+
+    /// Two fields answer to one shader input.
+    #[error(
+        "{first} and {second} are both named `{name}`; rename one, as with `#[vertex(name = \"…\")]`"
+    )]
+    #[non_exhaustive]
+    DuplicateName { first: String, second: String, name: String },
+
+    /// An offset or a stride is not a multiple of the component's size.
+    #[error("{field} ({format}) has {what} {value}, which must be a multiple of {}", format.alignment())]
+    #[non_exhaustive]
+    Misaligned { field: String, format: AnyFormat, what: &'static str, value: usize },
+
+    /// A field ends beyond what an address or a location can count.
+    #[error("{field} ends beyond the largest possible offset or location")]
+    #[non_exhaustive]
+    Overflow { field: String },
+
+    /// A hand-written [`Vertex`](super::Vertex) has a layout of another size than the type.
+    #[error("layout `{layout}` must have the stride {size} of its Rust type, and lie within it")]
+    #[non_exhaustive]
+    WrongSize { layout: String, size: usize },
+}
+
+impl LayoutError {
+    /// Refuses an offset or a stride that `format` cannot be read at.
+    pub(crate) fn check_alignment(
+        field: impl ToString,
+        format: AnyFormat,
+        offset: usize,
+        stride: usize,
+    ) -> Result<(), Self> {
+        let mut distances = [("the offset", offset), ("the stride", stride)].into_iter();
+        match distances.find(|(_, value)| value % format.alignment() != 0) {
+            Some((what, value)) => {
+                Err(Self::Misaligned { field: field.to_string(), format, what, value })
+            }
+            None => Ok(()),
+        }
+    }
+}

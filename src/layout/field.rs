@@ -1,0 +1,114 @@
+use std::{fmt, sync::Arc};
+
+use super::Attribute;
+use crate::format::AnyFormat;
+
+/// One field of a [`Layout`](super::Layout): a vector, a matrix or an array.
+///
+/// ```
+/// use glattrib::{Field, Float, Size, VertexFormat};
+///
+/// let column = VertexFormat::<Float>::f32(Size::Four);
+/// let model = Field::new("model", column, 0).with_columns(4).with_location(8);
+/// assert_eq!(model, Field::of::<[[f32; 4]; 4]>("model", 0).with_location(8));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub(super) name: Option<Arc<str>>,
+    /// How errors refer to it, such as `Corner::joints`.
+    pub(super) path: Arc<str>,
+    pub(super) format: AnyFormat,
+    pub(super) offset: usize,
+    pub(super) columns: u32,
+    pub(super) column_stride: usize,
+    pub(super) location: Option<u32>,
+}
+
+impl Field {
+    /// A vector that feeds the shader input `name`, `offset` bytes into each vertex.
+    pub fn new(name: &str, format: impl Into<AnyFormat>, offset: usize) -> Self {
+        let (path, format) = (Arc::<str>::from(name), format.into());
+        let name = Some(path.clone());
+        Self {
+            name,
+            path,
+            format,
+            offset,
+            columns: 1,
+            column_stride: format.bytes(),
+            location: None,
+        }
+    }
+
+    /// A field with the format and the shape of the type `T`.
+    pub fn of<T: Attribute>(name: &str, offset: usize) -> Self {
+        let column_stride = size_of::<T>().checked_div(T::LOCATIONS as usize).unwrap_or(0);
+        Self { columns: T::LOCATIONS, column_stride, ..Self::new(name, T::FORMAT, offset) }
+    }
+
+    /// Makes it a matrix or an array of this many vectors, one after another.
+    #[must_use]
+    pub fn with_columns(self, columns: u32) -> Self {
+        Self { columns, ..self }
+    }
+
+    /// Fixes its first location. Without this, it continues where the field before it ends.
+    #[must_use]
+    pub fn with_location(self, location: u32) -> Self {
+        Self { location: Some(location), ..self }
+    }
+
+    /// The name of the shader input. A tuple struct's field and a bare attribute have none.
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The format of each column.
+    pub fn format(&self) -> AnyFormat {
+        self.format
+    }
+
+    /// The bytes from the start of the vertex to the first column.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// The number of columns or array elements, each of which takes a location.
+    pub fn columns(&self) -> u32 {
+        self.columns
+    }
+
+    /// The first location, if it was fixed.
+    pub fn location(&self) -> Option<u32> {
+        self.location
+    }
+
+    /// The offset of each column.
+    pub(crate) fn offsets(&self) -> impl Iterator<Item = usize> + use<> {
+        let (offset, stride) = (self.offset, self.column_stride);
+        (0..self.columns as usize).map(move |column| offset + column * stride)
+    }
+
+    /// The offset just past the last column, unless that overflows.
+    pub(super) fn end(&self) -> Option<usize> {
+        let before_last =
+            (self.columns as usize).saturating_sub(1).checked_mul(self.column_stride)?;
+        let end = self.offset.checked_add(before_last)?.checked_add(self.format.bytes())?;
+        isize::try_from(end).is_ok().then_some(end)
+    }
+
+    /// The shape, such as `4 x f32` or `3 columns of 4 x f32`.
+    pub(super) fn shape(&self) -> String {
+        match self.columns {
+            1 => self.format.to_string(),
+            columns => format!("{columns} columns of {}", self.format),
+        }
+    }
+}
+
+/// The field as errors name it, such as `` `Corner::joints` ``.
+impl fmt::Display for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", self.path)
+    }
+}

@@ -1,0 +1,21 @@
+//! What lies where in a vertex: the traits behind the derive, and layouts made at run time.
+
+mod attribute;
+mod convert;
+mod derive;
+mod error;
+mod field;
+mod model;
+mod stride;
+mod vertex;
+
+pub use attribute::Attribute;
+pub(crate) use attribute::Vector;
+pub use convert::convert_vertices;
+pub use derive::{Members, Normalized, StandIn};
+pub use error::LayoutError;
+pub use field::Field;
+pub use model::Layout;
+pub use stride::Stride;
+pub use vertex::{Vertex, vertex_bytes};
+pub(crate) use vertex::{Vertices, vertices_from_bytes};

@@ -1,0 +1,226 @@
+use std::{
+    collections::HashMap,
+    fmt,
+    hash::{Hash, Hasher},
+    sync::Arc,
+};
+
+use super::{Field, LayoutError, Stride};
+use crate::format::Value;
+
+/// The fields of a vertex and its stride. Cloning one is cheap.
+///
+/// [`Vertex::layout`](super::Vertex::layout) gives a struct's, and [`Layout::new`] makes one at
+/// run time. Locations follow the order of the fields unless one is fixed, and a second buffer's
+/// continue where the first's end.
+///
+/// ```
+/// use glattrib::{Field, Float, Layout, Size, VertexFormat};
+///
+/// let position = VertexFormat::<Float>::i16().normalized().size(Size::Three);
+/// let uv = VertexFormat::<Float>::u8().normalized().size(Size::Two);
+/// let layout = Layout::new("File", 12, [Field::new("position", position, 0), Field::new("uv", uv, 8)])?;
+///
+/// assert_eq!(layout.to_string(), "\
+/// File: stride 12
+///   bytes 0..6     location 0      position: 3 x i16 normalized
+///   bytes 6..8     padding
+///   bytes 8..10    location 1      uv: 2 x u8 normalized
+///   bytes 10..12   padding");
+/// # Ok::<(), glattrib::LayoutError>(())
+/// ```
+#[derive(Clone)]
+pub struct Layout(Arc<Inner>);
+
+static_assertions::assert_impl_all!(Layout: Send, Sync);
+
+struct Inner {
+    name: String,
+    stride: usize,
+    fields: Vec<Field>,
+    /// The offset just past the last field.
+    extent: usize,
+    /// `Vertex::layout` cannot fail, so a derived layout carries its fault to wherever it is used.
+    verdict: Result<(), LayoutError>,
+}
+
+impl Layout {
+    /// A layout from its fields. Errors and the byte map call it `name`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no field, two fields share a location or a name, or an offset or the stride is
+    /// misaligned. A context's limits are checked when the layout is used.
+    pub fn new(
+        name: &str,
+        stride: impl Into<Stride>,
+        fields: impl IntoIterator<Item = Field>,
+    ) -> Result<Self, LayoutError> {
+        let qualify =
+            |field: Field| Field { path: format!("{name}::{}", field.path).into(), ..field };
+        let fields: Vec<Field> = fields.into_iter().map(qualify).collect();
+        let stride = stride.into().resolve(packed_stride(&fields))?;
+        let layout = Self::unchecked(name, stride, fields);
+        layout.check()?;
+        Ok(layout)
+    }
+
+    pub(super) fn unchecked(name: &str, stride: usize, fields: Vec<Field>) -> Self {
+        let verdict = validate(name, stride, &fields);
+        Self(Arc::new(Inner {
+            name: name.to_owned(),
+            stride,
+            extent: extent(&fields),
+            fields,
+            verdict,
+        }))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), LayoutError> {
+        self.0.verdict.clone()
+    }
+
+    /// The name of the struct, or the one given to [`new`](Self::new).
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The bytes from one vertex to the next, or 0 for [`Stride::SameElement`].
+    pub fn stride(&self) -> usize {
+        self.0.stride
+    }
+
+    /// The fields, in order. Those of a nested struct stand in its place.
+    pub fn fields(&self) -> &[Field] {
+        &self.0.fields
+    }
+
+    /// What the shader reads from the vertex at the start of `bytes`: a value for each column of
+    /// each field. `None` if the bytes are too few.
+    pub fn decode(&self, bytes: &[u8]) -> Option<Vec<Value>> {
+        let columns =
+            self.fields().iter().flat_map(|field| field.offsets().map(|at| (field.format, at)));
+        columns.map(|(format, at)| format.decode(bytes.get(at..)?)).collect()
+    }
+
+    pub(super) fn extent(&self) -> usize {
+        self.0.extent
+    }
+
+    pub(crate) fn packed_stride(&self) -> usize {
+        packed_stride(self.fields())
+    }
+
+    /// Each field with its first location, when the buffers before this one end at `next`.
+    pub(crate) fn place(&self, next: u32) -> impl Iterator<Item = (u32, &Field)> {
+        place(self.fields(), next)
+    }
+}
+
+fn place(fields: &[Field], mut next: u32) -> impl Iterator<Item = (u32, &Field)> {
+    fields.iter().map(move |field| {
+        let location = field.location.unwrap_or(next);
+        next = location.saturating_add(field.columns);
+        (location, field)
+    })
+}
+
+fn extent(fields: &[Field]) -> usize {
+    fields.iter().filter_map(Field::end).max().unwrap_or(0)
+}
+
+fn packed_stride(fields: &[Field]) -> usize {
+    let alignment = fields.iter().map(|field| field.format.alignment()).max();
+    extent(fields).next_multiple_of(alignment.unwrap_or(1))
+}
+
+/// The one validator, for derived and run-time layouts.
+fn validate(name: &str, stride: usize, fields: &[Field]) -> Result<(), LayoutError> {
+    if fields.is_empty() {
+        return Err(LayoutError::Empty { layout: name.to_owned() });
+    }
+    let mut placed: Vec<_> = place(fields, 0).collect();
+    for &(location, field) in &placed {
+        if field.columns == 0 {
+            return Err(LayoutError::EmptyField { field: field.to_string() });
+        }
+        if field.end().is_none() || location.checked_add(field.columns).is_none() {
+            return Err(LayoutError::Overflow { field: field.to_string() });
+        }
+        LayoutError::check_alignment(field, field.format, field.offset, stride)?;
+    }
+
+    placed.sort_by_key(|&(location, _)| location);
+    for (&(start, first), &(location, second)) in placed.iter().zip(&placed[1..]) {
+        if location < start + first.columns {
+            let (first, second) = (first.to_string(), second.to_string());
+            return Err(LayoutError::LocationOverlap { first, second, location });
+        }
+    }
+
+    let mut names = HashMap::new();
+    for (name, second) in fields.iter().filter_map(|field| Some((field.name()?, field))) {
+        if let Some(first) = names.insert(name, second) {
+            let (first, second) = (first.to_string(), second.to_string());
+            return Err(LayoutError::DuplicateName { first, second, name: name.to_owned() });
+        }
+    }
+    Ok(())
+}
+
+/// The byte map, with the locations that the layout has as a first buffer.
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let row = |f: &mut fmt::Formatter<'_>, start: usize, end: usize, what: &str| {
+            write!(f, "\n  bytes {:<8} {what}", format!("{start}..{end}"))
+        };
+        write!(f, "{}: stride {}", self.name(), self.stride())?;
+        let mut placed: Vec<_> = self.place(0).collect();
+        placed.sort_by_key(|(_, field)| field.offset);
+        let mut covered = 0;
+        for (first, field) in placed {
+            if covered < field.offset {
+                row(f, covered, field.offset, "padding")?;
+            }
+            let locations = match field.columns {
+                0 | 1 => format!("location {first}"),
+                columns => format!("locations {first}-{}", first.saturating_add(columns - 1)),
+            };
+            let (name, end) = (field.name().unwrap_or("_"), field.end().unwrap_or(usize::MAX));
+            row(f, field.offset, end, &format!("{locations:<15} {name}: {}", field.shape()))?;
+            covered = covered.max(end);
+        }
+        if covered < self.stride() {
+            row(f, covered, self.stride(), "padding")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl PartialEq for Layout {
+    fn eq(&self, other: &Self) -> bool {
+        (self.name(), self.stride(), self.fields())
+            == (other.name(), other.stride(), other.fields())
+    }
+}
+
+impl Eq for Layout {}
+
+impl Hash for Layout {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.name(), self.stride(), self.fields()).hash(state);
+    }
+}
+
+/// Lets one layout stand where several can.
+impl AsRef<[Layout]> for Layout {
+    fn as_ref(&self) -> &[Layout] {
+        std::slice::from_ref(self)
+    }
+}

@@ -1,0 +1,149 @@
+#![allow(unsafe_code)]
+
+use std::{any::type_name, borrow::Cow, marker::PhantomData, ops::Range, slice};
+
+use bytemuck::AnyBitPattern;
+
+use super::{Attribute, Field, Layout, LayoutError};
+use crate::pack::copy_strided_raw;
+
+/// A type whose values can fill a vertex buffer. [Derive it](macro@crate::Vertex).
+///
+/// Every [`Attribute`] is also a vertex with one unnamed field, so a `&[[f32; 3]]` is a stream.
+///
+/// # Safety
+///
+/// In every value of the type, the bytes that the fields of [`layout`](Self::layout) cover must
+/// be initialised. With [`IS_DENSE`](Self::IS_DENSE), all its bytes must be.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither a vertex attribute nor a vertex",
+    label = "a shader cannot read this type",
+    note = "attributes are numbers of up to 32 bits, `f64`, glattrib's compact types, vectors of 1 to 4 of them, and arrays of vectors",
+    note = "for a struct, add `#[derive(Vertex)]`; for a field, there are also `#[vertex(skip)]` and `#[vertex(as = Type)]`"
+)]
+pub unsafe trait Vertex: Copy {
+    /// Whether the fields cover every byte, so that an upload is a plain copy. Otherwise the
+    /// fields are copied one by one, and the rest is uploaded as zeros.
+    const IS_DENSE: bool = false;
+
+    /// The locations of a bare attribute, which lets the derive find overlaps while compiling.
+    #[doc(hidden)]
+    const ATTRIBUTE_LOCATIONS: u32 = 0;
+
+    /// The fields, with the size of the type as the stride.
+    ///
+    /// A fault that the compiler cannot see, such as a name that two nested structs share, is an
+    /// error wherever the layout is used.
+    fn layout() -> Layout;
+}
+
+// SAFETY: `Attribute` promises an initialised element at the start of each location's part.
+#[diagnostic::do_not_recommend]
+unsafe impl<T: Attribute> Vertex for T {
+    const IS_DENSE: bool = T::FORMAT.bytes() * T::LOCATIONS as usize == size_of::<T>();
+    const ATTRIBUTE_LOCATIONS: u32 = T::LOCATIONS;
+
+    fn layout() -> Layout {
+        let field = Field { name: None, ..Field::of::<T>(type_name::<T>(), 0) };
+        Layout::unchecked(type_name::<T>(), size_of::<T>(), vec![field])
+    }
+}
+
+/// The bytes that an upload of `vertices` sends, with zeros for padding and skipped fields.
+///
+/// They are borrowed when there is neither. Use this to put several vertex types in one
+/// `VertexBuffer<u8>`.
+///
+/// # Errors
+///
+/// If the layout of `V` has a fault.
+pub fn vertex_bytes<V: Vertex>(vertices: &[V]) -> Result<Cow<'_, [u8]>, LayoutError> {
+    Ok(Vertices::new()?.bytes(vertices))
+}
+
+/// `bytes` holds a whole number of vertices, and `V` has passed [`Vertices::new`].
+pub(crate) fn vertices_from_bytes<V: AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
+    bytes.chunks_exact(size_of::<V>()).map(bytemuck::pod_read_unaligned).collect()
+}
+
+/// Turns vertices into bytes. Holding one proves that the layout of `V` is valid and fits it.
+pub(crate) struct Vertices<V> {
+    layout: Layout,
+    /// The runs of bytes that fields cover. Dense types need none.
+    runs: Vec<Range<usize>>,
+    vertex: PhantomData<fn(V)>,
+}
+
+impl<V: Vertex> Vertices<V> {
+    pub fn new() -> Result<Self, LayoutError> {
+        let (layout, size) = (V::layout(), size_of::<V>());
+        layout.check()?;
+        if layout.stride() != size || layout.extent() > size {
+            return Err(LayoutError::WrongSize { layout: layout.name().to_owned(), size });
+        }
+        let runs = if V::IS_DENSE { Vec::new() } else { covered_runs(&layout) };
+        Ok(Self { layout, runs, vertex: PhantomData })
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub fn bytes<'a>(&self, vertices: &'a [V]) -> Cow<'a, [u8]> {
+        if let Some(bytes) = Self::dense_bytes(vertices) {
+            return Cow::Borrowed(bytes);
+        }
+        let mut bytes = Vec::new();
+        self.copy_fields(vertices, &mut bytes);
+        Cow::Owned(bytes)
+    }
+
+    /// [`bytes`](Self::bytes), with storage to reuse.
+    pub fn bytes_in<'a>(&self, vertices: &'a [V], scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        Self::dense_bytes(vertices).unwrap_or_else(|| {
+            self.copy_fields(vertices, scratch);
+            scratch
+        })
+    }
+
+    fn dense_bytes(vertices: &[V]) -> Option<&[u8]> {
+        let (start, len) = (vertices.as_ptr().cast(), size_of_val(vertices));
+        // SAFETY: `Vertex` promises that every byte of a dense type is initialised.
+        V::IS_DENSE.then(|| unsafe { slice::from_raw_parts(start, len) })
+    }
+
+    fn copy_fields(&self, vertices: &[V], out: &mut Vec<u8>) {
+        let (start, size) = (vertices.as_ptr().cast::<u8>(), size_of::<V>());
+        out.clear();
+        out.resize(size_of_val(vertices), 0);
+        // Going block by block keeps the vertices in the cache from one run to the next.
+        for first in (0..vertices.len()).step_by(256) {
+            for run in &self.runs {
+                let (at, count) = (first * size + run.start, (vertices.len() - first).min(256));
+                // SAFETY: `new` checked that the runs lie within a vertex, `Vertex` promises that
+                // they are initialised, and `out` is as long as the vertices.
+                unsafe {
+                    let (from, to) = (start.add(at), out.as_mut_ptr().add(at));
+                    copy_strided_raw((from, size), (to, size), run.len(), count);
+                }
+            }
+        }
+    }
+}
+
+fn covered_runs(layout: &Layout) -> Vec<Range<usize>> {
+    let columns = |field: &Field| {
+        let bytes = field.format.bytes();
+        field.offsets().map(move |at| at..at + bytes)
+    };
+    let mut runs: Vec<_> = layout.fields().iter().flat_map(columns).collect();
+    runs.sort_by_key(|run| run.start);
+    runs.dedup_by(|next, run| {
+        let joins = next.start <= run.end;
+        if joins {
+            run.end = run.end.max(next.end);
+        }
+        joins
+    });
+    runs
+}

@@ -1,0 +1,59 @@
+use crate::format::AnyFormat;
+
+/// Why a conversion was refused. The output is then unchanged.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant's fields")]
+pub enum PackError {
+    /// Two slices do not hold the same number of elements.
+    #[error("the length of {what} is {actual}, but must be {expected} to match")]
+    #[non_exhaustive]
+    LengthMismatch { what: &'static str, actual: usize, expected: usize },
+
+    /// An index does not fit the narrower type.
+    #[error(
+        "index {value} (at position {position}) is above {limit}, the most that the narrower type \
+         can use. Keep the wider type, or split the mesh."
+    )]
+    #[non_exhaustive]
+    IndexTooLarge { position: usize, value: u32, limit: u32 },
+
+    /// A layout has no field of this name.
+    #[error("layout `{layout}` has no field `{name}`; its fields are: {fields}")]
+    #[non_exhaustive]
+    NoSuchField { layout: String, name: String, fields: String },
+
+    /// One side of a conversion is integers and the other floats, or their shapes differ.
+    #[error(
+        "{field} cannot be converted from {from} to {to}: integers convert only to integers, \
+         floats only to floats, and the columns must be as many"
+    )]
+    #[non_exhaustive]
+    IncompatibleField { field: String, from: String, to: String },
+
+    /// An integer does not fit the field that it is converted to.
+    #[error(
+        "vertex {vertex} holds {value}, which does not fit {field} ({format}). Use a wider type."
+    )]
+    #[non_exhaustive]
+    IntegerOutOfRange { field: String, format: AnyFormat, vertex: usize, value: i64 },
+
+    /// The layout has a fault, or its vertices overlap.
+    #[error("a conversion needs valid vertices that lie one after another, but {reason}")]
+    #[non_exhaustive]
+    InvalidLayout { reason: String },
+}
+
+impl PackError {
+    pub(crate) fn check_length(
+        what: &'static str,
+        actual: usize,
+        expected: usize,
+    ) -> Result<(), Self> {
+        if actual == expected {
+            Ok(())
+        } else {
+            Err(Self::LengthMismatch { what, actual, expected })
+        }
+    }
+}

@@ -1,0 +1,125 @@
+use bytemuck::cast_slice;
+
+use super::{PackError, simd::vectorized};
+use crate::types::{Index, IndexType};
+
+/// Copies indices into a narrower type, such as `u32` into `u16`.
+///
+/// ```
+/// use glattrib::pack::narrow_indices;
+///
+/// let mut short = [0u16; 3];
+/// narrow_indices(&[0u32, 1, 2], &mut short)?;
+/// assert!(narrow_indices(&[0u32, 1, 69_999], &mut short).is_err());
+/// # Ok::<(), glattrib::pack::PackError>(())
+/// ```
+///
+/// # Errors
+///
+/// If the lengths differ, or an index does not fit.
+pub fn narrow_indices<A: Index, B: Index>(indices: &[A], out: &mut [B]) -> Result<(), PackError> {
+    narrow(indices, out, false)
+}
+
+/// [`narrow_indices`] for draws with primitive restart: all ones stays all ones.
+///
+/// # Errors
+///
+/// If the lengths differ, or an index does not fit or would become the restart index.
+pub fn narrow_restart_indices<A: Index, B: Index>(
+    indices: &[A],
+    out: &mut [B],
+) -> Result<(), PackError> {
+    narrow(indices, out, true)
+}
+
+fn narrow<A: Index, B: Index>(
+    indices: &[A],
+    out: &mut [B],
+    restart: bool,
+) -> Result<(), PackError> {
+    PackError::check_length("the output", out.len(), indices.len())?;
+    let limit = B::TYPE.restart_index() - u32::from(restart);
+    let restarts = |index: u32| restart && index == A::TYPE.restart_index();
+    if IndexSpan::of(indices).end(restart) > u64::from(limit) + 1 {
+        let mut values = indices.iter().map(|&index| index.into()).enumerate();
+        if let Some((position, value)) = values.find(|&(_, v)| v > limit && !restarts(v)) {
+            return Err(PackError::IndexTooLarge { position, value, limit });
+        }
+    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for (out, &index) in out.iter_mut().zip(indices) {
+                *out = B::truncate(if restarts(index.into()) { u32::MAX } else { index.into() });
+            }
+        },
+    );
+    Ok(())
+}
+
+/// The least and greatest of some indices, with and without the all-ones value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct IndexSpan {
+    least: u32,
+    /// One more than the greatest index that is not all ones, or 0 if there is none.
+    end_with_restart: u32,
+    /// One more than the greatest index, or 0 if there is none.
+    end: u64,
+}
+
+impl IndexSpan {
+    pub const EMPTY: Self = Self { least: u32::MAX, end_with_restart: 0, end: 0 };
+    pub const ZEROS: Self = Self { least: 0, end_with_restart: 1, end: 1 };
+
+    pub fn of<I: Index>(indices: &[I]) -> Self {
+        Self::of_bytes(I::TYPE, cast_slice(indices))
+    }
+
+    /// `bytes` are aligned for the type.
+    pub fn of_bytes(index_type: IndexType, bytes: &[u8]) -> Self {
+        match index_type {
+            _ if bytes.is_empty() => Self::EMPTY,
+            IndexType::U8 => scan::<u8>(bytes),
+            IndexType::U16 => scan::<u16>(cast_slice(bytes)),
+            IndexType::U32 => scan::<u32>(cast_slice(bytes)),
+        }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            least: self.least.min(other.least),
+            end_with_restart: self.end_with_restart.max(other.end_with_restart),
+            end: self.end.max(other.end),
+        }
+    }
+
+    /// The least index. It means nothing when [`end`](Self::end) is 0.
+    #[inline]
+    pub fn least(self) -> u32 {
+        self.least
+    }
+
+    /// One more than the greatest index that names a vertex, or 0 if none does.
+    #[inline]
+    pub fn end(self, restart: bool) -> u64 {
+        if restart { self.end_with_restart.into() } else { self.end }
+    }
+}
+
+fn scan<I: Index>(indices: &[I]) -> IndexSpan {
+    let (least, greatest, after) = vectorized(
+        #[inline(always)]
+        || {
+            let (mut least, mut greatest, mut after) = (I::truncate(!0), I::zeroed(), I::zeroed());
+            for &index in indices {
+                least = least.min(index);
+                greatest = greatest.max(index);
+                // All ones wraps to zero, and so drops out of this maximum.
+                after = after.max(I::truncate(index.into().wrapping_add(1)));
+            }
+            (least.into(), greatest.into(), after.into())
+        },
+    );
+    IndexSpan { least, end_with_restart: after, end: u64::from(greatest) + 1 }
+}

@@ -1,0 +1,36 @@
+//! Bulk conversion between floats and the compact types, and between index types.
+//!
+//! The loops use AVX2 and F16C where the processor has them, chosen at run time, and the
+//! target's baseline vectors (SSE2, NEON) elsewhere. Every path gives the bits of the type's own
+//! `from_f32` and `to_f32`, which document the rounding and the greatest error.
+//!
+//! ```
+//! use glattrib::{PackedSnorm, Snorm16, pack};
+//!
+//! let positions = [[0.0, 0.5, 1.0], [-1.0, 0.25, 0.0]];
+//! let mut shorts = [[Snorm16(0); 3]; 2];
+//! pack::encode(positions.as_flattened(), shorts.as_flattened_mut())?;
+//! assert_eq!(shorts[0], [0, 16384, 32767].map(Snorm16));
+//!
+//! // A packed word takes all its components from the slice.
+//! let mut word = [PackedSnorm(0)];
+//! pack::encode(&[0.0, 1.0, 0.0, 0.0], &mut word)?;
+//! # Ok::<(), pack::PackError>(())
+//! ```
+//!
+//! For interleaved vertices, see [`Layout::encode_field`](crate::Layout::encode_field),
+//! [`Layout::interleave`](crate::Layout::interleave) and
+//! [`convert_vertices`](crate::convert_vertices).
+
+mod error;
+mod floats;
+mod indices;
+mod simd;
+mod strided;
+
+pub use error::PackError;
+pub(crate) use floats::Codec;
+pub use floats::{Packable, decode, encode};
+pub(crate) use indices::IndexSpan;
+pub use indices::{narrow_indices, narrow_restart_indices};
+pub(crate) use strided::{copy_strided, copy_strided_raw};

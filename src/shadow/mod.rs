@@ -1,0 +1,55 @@
+//! The CPU's model of vertex state, and its comparison with what the driver reports.
+//!
+//! Debug builds compare after each edit and before a sample of draws, to catch other code that
+//! changes what glattrib owns. No check of a draw depends on the comparison.
+
+mod array;
+mod current;
+
+use std::{cell::Cell, fmt::Display};
+
+pub(crate) use array::ArrayShadow;
+pub(crate) use current::CurrentValues;
+
+/// Whether this build compares at all.
+pub(crate) const COMPARES: bool = cfg!(debug_assertions);
+
+/// Picks the draws to compare.
+pub(crate) struct Sampler {
+    strict: bool,
+    draws: Cell<u32>,
+}
+
+impl Sampler {
+    /// A prime, so that a frame of a round number of draws is sampled somewhere new each time.
+    const PERIOD: u32 = 61;
+
+    pub fn new(strict: bool) -> Self {
+        Self { strict, draws: Cell::new(0) }
+    }
+
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        COMPARES && (self.strict || self.draws.replace((self.draws.get() + 1) % Self::PERIOD) == 0)
+    }
+}
+
+/// Panics if the two values differ.
+pub(crate) fn compare<T: PartialEq + Display>(
+    subject: impl Display,
+    part: &str,
+    ours: T,
+    drivers: T,
+) {
+    if ours != drivers {
+        report(subject, part, ours, drivers);
+    }
+}
+
+fn report(subject: impl Display, part: &str, ours: impl Display, drivers: impl Display) -> ! {
+    panic!(
+        "{subject}: {part} is {ours} in glattrib's shadow, but {drivers} in the driver. Other GL \
+         code must not alter glattrib's objects, and must call `Pass::invalidate` after touching \
+         what a pass owns."
+    )
+}

@@ -1,0 +1,79 @@
+//! What the shader reads from one element, worked out on the CPU.
+
+use bytemuck::{Pod, pod_read_unaligned};
+use half::f16;
+
+use super::{
+    Fixed, PackedSnorm, PackedSscaled, PackedUfloat, PackedUnorm, PackedUscaled, Snorm8, Snorm16,
+    Snorm32, Unorm8, Unorm16, Unorm32,
+};
+use crate::format::{AnyFormat, ComponentType, ScalarType, Value};
+
+impl AnyFormat {
+    /// What a shader reads from the element at the start of `bytes`, or `None` if they are too few.
+    ///
+    /// ```
+    /// use glattrib::{Float, Size, Value, VertexFormat};
+    ///
+    /// let format = VertexFormat::<Float>::u8().normalized().size(Size::Two).erase();
+    /// assert_eq!(format.decode(&[255, 0]), Some(Value::Float([1.0, 0.0, 0.0, 1.0])));
+    /// ```
+    pub fn decode(self, bytes: &[u8]) -> Option<Value> {
+        (bytes.len() >= self.bytes()).then(|| self.value(bytes))
+    }
+
+    /// [`decode`](Self::decode) for bytes that are known to be enough.
+    pub(crate) fn value(self, bytes: &[u8]) -> Value {
+        let mut v = self.widen(bytes);
+        if self.is_bgra() {
+            v.swap(0, 2);
+        }
+        match self.scalar_type() {
+            ScalarType::Float => Value::Float(v.map(|c| c as f32)),
+            ScalarType::Int => Value::Int(v.map(|c| c as i32)),
+            ScalarType::Uint => Value::Uint(v.map(|c| c as u32)),
+            ScalarType::Double => Value::Double(v),
+        }
+    }
+
+    /// The components in memory order as doubles, which hold all of them exactly.
+    pub(crate) fn widen(self, bytes: &[u8]) -> [f64; 4] {
+        use ComponentType as T;
+        let bytes = &bytes[..self.bytes()];
+        let word = || pod_read_unaligned::<u32>(bytes);
+        match (self.component_type(), self.is_normalized()) {
+            (T::I8, false) => components(bytes, |c: i8| c),
+            (T::U8, false) => components(bytes, |c: u8| c),
+            (T::I16, false) => components(bytes, |c: i16| c),
+            (T::U16, false) => components(bytes, |c: u16| c),
+            (T::I32, false) => components(bytes, |c: i32| c),
+            (T::U32, false) => components(bytes, |c: u32| c),
+            (T::I8, true) => components(bytes, Snorm8::to_f32),
+            (T::U8, true) => components(bytes, Unorm8::to_f32),
+            (T::I16, true) => components(bytes, Snorm16::to_f32),
+            (T::U16, true) => components(bytes, Unorm16::to_f32),
+            (T::I32, true) => components(bytes, Snorm32::to_f32),
+            (T::U32, true) => components(bytes, Unorm32::to_f32),
+            (T::F16, _) => components(bytes, |c: u16| f16::from_bits(c).to_f32()),
+            (T::F32, _) => components(bytes, |c: f32| c),
+            (T::F64, _) => components(bytes, |c: f64| c),
+            (T::Fixed, _) => components(bytes, Fixed::to_f32),
+            (T::Int2_10_10_10, false) => PackedSscaled(word()).to_f32().map(f64::from),
+            (T::Int2_10_10_10, true) => PackedSnorm(word()).to_f32().map(f64::from),
+            (T::Uint2_10_10_10, false) => PackedUscaled(word()).to_f32().map(f64::from),
+            (T::Uint2_10_10_10, true) => PackedUnorm(word()).to_f32().map(f64::from),
+            (T::Ufloat10_11_11, _) => {
+                let [x, y, z] = PackedUfloat(word()).to_f32();
+                [x, y, z, 1.0].map(f64::from)
+            }
+        }
+    }
+}
+
+fn components<T: Pod, U: Into<f64>>(bytes: &[u8], read: fn(T) -> U) -> [f64; 4] {
+    let mut out = [0.0, 0.0, 0.0, 1.0];
+    for (out, bytes) in out.iter_mut().zip(bytes.chunks_exact(size_of::<T>())) {
+        *out = read(pod_read_unaligned(bytes)).into();
+    }
+    out
+}

@@ -1,0 +1,62 @@
+use crate::sys;
+
+/// The type of an index: `u8`, `u16` or `u32`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an index type",
+    note = "indices are `u8`, `u16` or `u32`: give a literal its type, as in `[0u16, 1, 2]`"
+)]
+pub trait Index: bytemuck::Pod + Into<u32> + Ord + sealed::Sealed {}
+
+mod sealed {
+    /// The erased form of an index type. Its value is its size in bytes.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum IndexType {
+        U8 = 1,
+        U16 = 2,
+        U32 = 4,
+    }
+
+    pub trait Sealed {
+        const TYPE: IndexType;
+
+        fn truncate(index: u32) -> Self;
+    }
+}
+
+pub(crate) use sealed::IndexType;
+
+macro_rules! indices {
+    ($($ty:ty => $variant:ident),*) => {$(
+        impl Index for $ty {}
+
+        impl sealed::Sealed for $ty {
+            const TYPE: IndexType = IndexType::$variant;
+
+            #[inline(always)]
+            fn truncate(index: u32) -> Self {
+                index as Self
+            }
+        }
+    )*};
+}
+
+indices!(u8 => U8, u16 => U16, u32 => U32);
+
+impl IndexType {
+    pub(crate) const fn bytes(self) -> usize {
+        self as usize
+    }
+
+    /// The all-ones value, which restarts a primitive when restart is on.
+    pub(crate) const fn restart_index(self) -> u32 {
+        u32::MAX >> (32 - 8 * self.bytes())
+    }
+
+    pub(crate) const fn to_gl(self) -> u32 {
+        match self {
+            Self::U8 => sys::UNSIGNED_BYTE,
+            Self::U16 => sys::UNSIGNED_SHORT,
+            Self::U32 => sys::UNSIGNED_INT,
+        }
+    }
+}
