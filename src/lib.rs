@@ -1,11 +1,168 @@
-//! x
+//! Vertex data from a Rust struct to an OpenGL shader: as cheap as raw GL, and safe code cannot make
+//! the driver misread or overrun a buffer.
+//!
+//! It runs on OpenGL 3.3 to 4.6 and OpenGL ES 3.0 to 3.2, beside your other GL code. Textures,
+//! framebuffers, render state and windows stay yours.
+//!
+//! ```
+//! use glattrib::{Headless, Mesh, Program, Unorm8, Vertex};
+//!
+//! #[derive(Clone, Copy, Vertex)]
+//! struct Corner {
+//!     position: [f32; 2], // in vec2
+//!     color: [Unorm8; 4], // in vec4, from 4 bytes
+//! }
+//!
+//! let gl = Headless::new(64, 64)?; // or `Context::load`, for a context of your own
+//! let program = Program::new(
+//!     &gl,
+//!     &Corner::layout(),
+//!     "in vec2 position; in vec4 color; out vec4 tint;
+//!      void main() { gl_Position = vec4(position, 0.0, 1.0); tint = color; }",
+//!     "in vec4 tint; out vec4 pixel; void main() { pixel = tint; }",
+//! )?;
+//! let red = [255, 0, 0, 255].map(Unorm8);
+//! let corners = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0]].map(|position| Corner { position, color: red });
+//! let mesh = Mesh::indexed(&gl, &corners, &[0u16, 1, 2])?;
+//!
+//! gl.pass().draw(&program, &mesh)?;
+//! assert_eq!(gl.read_pixels()?[0], [255, 0, 0, 255]);
+//! # Ok::<(), glattrib::Error>(())
+//! ```
+//!
+//! # Where to look
+//!
+//! | to | use |
+//! |---|---|
+//! | describe a vertex | [`#[derive(Vertex)]`](macro@Vertex), with the field types under [`Attribute`] |
+//! | describe one at run time | [`Layout`], [`Field`], [`VertexFormat`], [`AnyFormat`] |
+//! | use your engine's context | [`Context::load`], [`Context::save_state`], [`Program::adopt`] |
+//! | upload | [`Mesh`], or [`VertexBuffer`], [`IndexBuffer`] and [`VertexArray`] |
+//! | draw | [`Program`], [`Pass`], [`Draw`] |
+//! | draw many meshes in one call | [`MeshPool`] |
+//! | draw what changes every frame | [`Stream`] |
+//! | make vertices smaller | [`pack`], [`convert_vertices`] |
+//! | port C code | [`VertexArray::set_pointer`], [`Pass::set_constant`], or search for the GL name |
+//!
+//! # Features
+//!
+//! None is on by default.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `headless` | `Headless`, a windowless context through EGL |
+//! | `glam-034`, `mint-05`, `nalgebra-035` | that crate's vectors and matrices as fields, constants and uniforms |
+
 #![deny(unsafe_code)]
-mod capability;
-mod driver;
-mod format;
-mod layout;
-pub mod pack;
-mod shadow;
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+// Each layer uses only those before it.
 pub mod sys;
+
+mod capability;
+mod format;
+
 mod types;
+
+pub mod pack;
+
+mod layout;
 mod value;
+
+mod driver;
+
+mod shadow;
+
+mod error;
+
+mod context;
+
+mod buffer;
+mod program;
+
+mod array;
+
+mod pass;
+
+mod mesh;
+
+#[cfg(feature = "headless")]
+mod headless;
+
+pub use array::{Attachment, VertexArray};
+pub use buffer::{IndexBuffer, VertexBuffer};
+pub use capability::Capability;
+pub use context::{AttribIndex, BindingIndex, Context, Ownership, StateGuard};
+pub use driver::{
+    Api, AttribState, Backend, DriverInfo, Limits, LoadError, Options, Primitive, ShaderStage,
+    Workaround,
+};
+pub use error::Error;
+pub use format::{
+    AnyFormat, ComponentType, Double, Float, FormatClass, FormatError, Int, IntegerFormatBuilder,
+    PackedFormatBuilder, ScalarType, Size, Value, VertexFormat,
+};
+/// Implements [`Vertex`](trait@Vertex) for a struct whose fields are [`Attribute`]s or vertices.
+///
+/// The struct needs `Copy`, but neither `repr(C)` nor `Pod`. It can be named, a tuple, generic or
+/// nested. Locations follow the order of declaration, and a matrix or an array takes one for each
+/// column or element. A field feeds the shader input of its name.
+///
+/// ```
+/// use glattrib::{PackedSnorm, Vertex, f16};
+///
+/// #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+/// #[repr(C)]
+/// struct Point { x: f32, y: f32, z: f32 }
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// struct Corner {
+///     #[vertex(as = [f32; 3])]
+///     position: Point, // in vec3
+///     normal: PackedSnorm, // in vec4, from 4 bytes
+///     #[vertex(name = "a_texcoord")]
+///     uv: [f16; 2], // in vec2
+///     #[vertex(normalized)]
+///     color: [u8; 4], // in vec4
+///     #[vertex(location = 8)]
+///     joints: [u8; 4], // in uvec4
+///     #[vertex(skip)]
+///     selected: bool,
+/// }
+///
+/// println!("{}", Corner::layout());
+/// ```
+///
+/// | option | on | meaning |
+/// |---|---|---|
+/// | `location = N` | a field | fixes its first location, and the next field follows it |
+/// | `name = "…"` | a field | the input that it feeds; on a nested struct, a prefix joined with `_` |
+/// | `normalized` | a field of integers | the shader reads them as floats in `0..=1` or `-1..=1` |
+/// | `as = Type` | a `bytemuck::Pod` field | it is read as this type of the same size |
+/// | `skip` | a field | the shader does not see it, and it is uploaded as zeros |
+/// | `crate = path` | the struct | where glattrib is, if it is renamed or re-exported |
+pub use glattrib_derive::Vertex;
+#[doc(no_inline)]
+pub use half::f16;
+#[cfg(feature = "headless")]
+pub use headless::{Headless, HeadlessBuilder};
+pub use layout::{
+    Attribute, Field, Layout, LayoutError, Stride, Vertex, convert_vertices, vertex_bytes,
+};
+pub use mesh::{Batch, Mesh, MeshId, MeshPool, MeshRange, Stream};
+pub use pass::{Draw, Pass};
+pub use program::{Program, ProgramBuilder, ShaderInput, UniformKey, UniformLocation};
+pub use types::{
+    Bgra8, Fixed, Index, Narrowed, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUfloat,
+    PackedUnorm, PackedUnormBgra, PackedUscaled, Scaled, Snorm8, Snorm16, Snorm32, Unorm8, Unorm16,
+    Unorm32,
+};
+pub use value::{ConstantValue, ConstantValueF64, Leading, UniformValue, UniformValueF64};
+
+/// What the derive expands to. It is not public API.
+#[doc(hidden)]
+pub mod __private {
+    pub use bytemuck::Pod;
+
+    pub use crate::layout::{Members, Normalized, StandIn};
+}

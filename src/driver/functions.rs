@@ -8,7 +8,7 @@ type Names = &'static str;
 
 const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertexArray BufferData \
     BufferSubData ClientWaitSync CompileShader CopyBufferSubData CreateProgram CreateShader \
-    DeleteBuffers DeleteProgram DeleteShader DeleteSync DeleteVertexArrays DetachShader Disable \
+    DeleteBuffers DeleteProgram DeleteShader DeleteSync DeleteVertexArrays Disable \
     DisableVertexAttribArray DrawArrays DrawArraysInstanced DrawElements DrawElementsInstanced \
     DrawRangeElements Enable EnableVertexAttribArray FenceSync Finish GenBuffers GenVertexArrays \
     GetActiveAttrib GetActiveUniform GetAttachedShaders GetAttribLocation GetBufferParameteri64v \

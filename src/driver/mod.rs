@@ -29,7 +29,7 @@ mod workaround;
 
 pub use backend::Backend;
 pub(crate) use bindings::SavedState;
-pub(crate) use buffer::{BufferFacts, Fence, Usage};
+pub(crate) use buffer::{Fence, Usage};
 #[cfg(feature = "headless")]
 pub(crate) use debug::inside_debug_callback;
 pub(crate) use draw::{DrawCall, MultiDrawScratch, Restart};

@@ -10,6 +10,26 @@ pub(crate) enum Object {
     Fence(Fence),
 }
 
+impl Object {
+    /// The GL name. A fence has none.
+    #[inline]
+    pub fn name(self) -> u32 {
+        match self {
+            Self::Buffer(name) | Self::Array(name) | Self::Program(name) => name,
+            Self::Fence(_) => 0,
+        }
+    }
+
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Buffer(_) => "buffer",
+            Self::Array(_) => "vertex array",
+            Self::Program(_) => "program",
+            Self::Fence(_) => "fence",
+        }
+    }
+}
+
 impl Driver {
     /// `object` is one that the context owns and that nothing uses again.
     pub fn delete(&self, object: Object) {

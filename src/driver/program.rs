@@ -107,11 +107,20 @@ impl Driver {
         }
     }
 
-    pub fn detach_shaders(&self, program: u32) {
+    /// An unlinked program with the shaders of `program`.
+    pub fn copy_program(&self, program: u32) -> u32 {
+        let copy = self.create_program();
         for shader in self.attached_shaders(program) {
             // SAFETY: passes no pointer.
-            unsafe { self.gl.DetachShader(program, shader) };
+            unsafe { self.gl.AttachShader(copy, shader) };
         }
+        copy
+    }
+
+    pub fn uniform_location(&self, program: u32, name: &str) -> Option<u32> {
+        let name = CString::new(name).ok()?;
+        // SAFETY: the name is a C string.
+        u32::try_from(unsafe { self.gl.GetUniformLocation(program, name.as_ptr()) }).ok()
     }
 
     pub fn bind_attrib_location(&self, program: u32, location: u32, name: &str) {

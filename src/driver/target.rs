@@ -48,14 +48,14 @@ impl Driver {
         framebuffer: u32,
         (width, height): (u32, u32),
         depth: bool,
-    ) -> Vec<u8> {
+    ) -> Vec<[u8; 4]> {
         let (format, ty) = if depth {
             (sys::DEPTH_COMPONENT, sys::FLOAT)
         } else {
             (sys::RGBA, sys::UNSIGNED_BYTE)
         };
-        let row = 4 * width as usize;
-        let mut pixels = vec![0_u8; row * height as usize];
+        let row = width as usize;
+        let mut pixels = vec![[0_u8; 4]; row * height as usize];
         let packing = [
             (sys::PACK_ALIGNMENT, 4),
             (sys::PACK_ROW_LENGTH, 0),

@@ -1,3 +1,4 @@
+use super::Field;
 use crate::format::AnyFormat;
 
 /// Why fields do not make a layout.
@@ -52,6 +53,20 @@ pub enum LayoutError {
 }
 
 impl LayoutError {
+    /// The error for two things, named as errors name them, at one location.
+    pub(crate) fn overlap(first: impl ToString, second: impl ToString, location: u32) -> Self {
+        Self::LocationOverlap { first: first.to_string(), second: second.to_string(), location }
+    }
+
+    /// The error for two fields of one name.
+    pub(crate) fn duplicate(first: &Field, second: &Field, name: &str) -> Self {
+        Self::DuplicateName {
+            first: first.to_string(),
+            second: second.to_string(),
+            name: name.to_owned(),
+        }
+    }
+
     /// Refuses an offset or a stride that `format` cannot be read at.
     pub(crate) fn check_alignment(
         field: impl ToString,

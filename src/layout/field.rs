@@ -83,6 +83,10 @@ impl Field {
         self.location
     }
 
+    pub(crate) fn column_offset(&self, column: u32) -> usize {
+        self.offset + column as usize * self.column_stride
+    }
+
     /// The offset of each column.
     pub(crate) fn offsets(&self) -> impl Iterator<Item = usize> + use<> {
         let (offset, stride) = (self.offset, self.column_stride);

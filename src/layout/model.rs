@@ -76,6 +76,15 @@ impl Layout {
         }))
     }
 
+    /// The layout with `name` for its first field.
+    pub(crate) fn with_first_name(&self, name: &str) -> Self {
+        let mut fields = self.fields().to_vec();
+        if let Some(first) = fields.first_mut() {
+            (first.name, first.path) = (Some(name.into()), name.into());
+        }
+        Self::unchecked(self.name(), self.stride(), fields)
+    }
+
     pub(crate) fn check(&self) -> Result<(), LayoutError> {
         self.0.verdict.clone()
     }
@@ -109,6 +118,13 @@ impl Layout {
 
     pub(crate) fn packed_stride(&self) -> usize {
         packed_stride(self.fields())
+    }
+
+    /// Where the next buffer's locations start, when the buffers before this one end at `next`.
+    pub(crate) fn end_location(&self, next: u32) -> u32 {
+        self.place(next)
+            .map(|(first, field)| first.saturating_add(field.columns))
+            .fold(next, u32::max)
     }
 
     /// Each field with its first location, when the buffers before this one end at `next`.
@@ -153,16 +169,14 @@ fn validate(name: &str, stride: usize, fields: &[Field]) -> Result<(), LayoutErr
     placed.sort_by_key(|&(location, _)| location);
     for (&(start, first), &(location, second)) in placed.iter().zip(&placed[1..]) {
         if location < start + first.columns {
-            let (first, second) = (first.to_string(), second.to_string());
-            return Err(LayoutError::LocationOverlap { first, second, location });
+            return Err(LayoutError::overlap(first, second, location));
         }
     }
 
     let mut names = HashMap::new();
     for (name, second) in fields.iter().filter_map(|field| Some((field.name()?, field))) {
         if let Some(first) = names.insert(name, second) {
-            let (first, second) = (first.to_string(), second.to_string());
-            return Err(LayoutError::DuplicateName { first, second, name: name.to_owned() });
+            return Err(LayoutError::duplicate(first, second, name));
         }
     }
     Ok(())

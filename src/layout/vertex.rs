@@ -67,6 +67,7 @@ pub(crate) fn vertices_from_bytes<V: AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
 }
 
 /// Turns vertices into bytes. Holding one proves that the layout of `V` is valid and fits it.
+#[derive(Clone)]
 pub(crate) struct Vertices<V> {
     layout: Layout,
     /// The runs of bytes that fields cover. Dense types need none.

@@ -71,6 +71,7 @@ pub(crate) struct IndexSpan {
 impl IndexSpan {
     pub const EMPTY: Self = Self { least: u32::MAX, end_with_restart: 0, end: 0 };
     pub const ZEROS: Self = Self { least: 0, end_with_restart: 1, end: 1 };
+    pub const ANY: Self = Self { least: 0, end_with_restart: u32::MAX, end: 1 << 32 };
 
     pub fn of<I: Index>(indices: &[I]) -> Self {
         Self::of_bytes(I::TYPE, cast_slice(indices))

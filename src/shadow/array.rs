@@ -15,10 +15,6 @@ impl ArrayShadow {
         Shifted(&self.state, self.shift)
     }
 
-    pub fn state(&self) -> &ArrayState {
-        &self.state
-    }
-
     #[inline]
     pub fn shift(&self) -> Shift {
         self.shift

@@ -5,7 +5,7 @@ use crate::sys;
     message = "`{Self}` is not an index type",
     note = "indices are `u8`, `u16` or `u32`: give a literal its type, as in `[0u16, 1, 2]`"
 )]
-pub trait Index: bytemuck::Pod + Into<u32> + Ord + sealed::Sealed {}
+pub trait Index: bytemuck::Pod + Default + Into<u32> + Ord + sealed::Sealed {}
 
 mod sealed {
     /// The erased form of an index type. Its value is its size in bytes.

@@ -55,6 +55,11 @@ impl GlslType {
         Self { scalar, columns, rows }
     }
 
+    /// The name of an array of `len` of these, or of the type itself if `len` is 1.
+    pub(crate) fn array_of(self, len: usize) -> String {
+        if len == 1 { self.to_string() } else { format!("{self}[{len}]") }
+    }
+
     pub(crate) fn from_gl(token: u32) -> Self {
         for (scalar, shapes) in TYPES {
             for (columns, by_rows) in (1..).zip(shapes) {

@@ -1,0 +1,114 @@
+use std::{fmt, rc::Rc};
+
+use crate::{
+    buffer::{Storage, VertexBuffer},
+    layout::{Layout, Stride, Vertex},
+};
+
+/// A buffer and how to read it, for [`VertexArray::attach`](super::VertexArray::attach).
+///
+/// A `&VertexBuffer<V>` converts to one that reads all of it, per vertex, as `V`s.
+///
+/// ```
+/// use glattrib::{Attachment, Field, Layout, Snorm16, Stride, VertexArray, VertexBuffer};
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// // A file with 100 positions, and 100 normals after them.
+/// let file: VertexBuffer = VertexBuffer::new(&gl, &[0; 2000])?;
+/// let positions = Layout::new("Positions", Stride::Packed, [Field::of::<[f32; 3]>("position", 0)])?;
+/// let normals = Layout::new("Normals", 8, [Field::of::<[Snorm16; 3]>("normal", 0)])?;
+/// let offsets = VertexBuffer::new(&gl, &[[0.0_f32, 0.0], [1.0, 0.0]])?;
+///
+/// let mut array = VertexArray::new(&gl)?;
+/// array.attach(&gl, Attachment::new(&file).layout(&positions).count(100))?;
+/// array.attach(&gl, Attachment::new(&file).layout(&normals).offset(1200))?;
+/// array.attach(&gl, Attachment::new(&offsets).name("offset").per_instance())?;
+/// assert_eq!((array.vertex_count(), array.instance_count()), (Some(100), Some(2)));
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "pass it to `VertexArray::attach`"]
+pub struct Attachment {
+    pub(super) buffer: Rc<Storage>,
+    pub(super) layout: Layout,
+    pub(super) name: Option<String>,
+    pub(super) location: Option<u32>,
+    pub(super) offset: usize,
+    pub(super) stride: Option<Stride>,
+    pub(super) count: Option<usize>,
+    pub(super) divisor: u32,
+}
+
+impl Attachment {
+    /// Reads all of `buffer`, per vertex, in the layout of `V`.
+    pub fn new<V: Vertex>(buffer: &VertexBuffer<V>) -> Self {
+        Self {
+            buffer: buffer.storage.clone(),
+            layout: buffer.layout().clone(),
+            name: None,
+            location: None,
+            offset: 0,
+            stride: None,
+            count: None,
+            divisor: 0,
+        }
+    }
+
+    /// Reads the bytes in another layout than the buffer's own.
+    pub fn layout(self, layout: &Layout) -> Self {
+        Self { layout: layout.clone(), ..self }
+    }
+
+    /// Names the first field, which in a buffer of bare attributes is the only one.
+    pub fn name(self, name: &str) -> Self {
+        Self { name: Some(name.to_owned()), ..self }
+    }
+
+    /// Starts the fields at this location, and not where the buffers before this one end.
+    pub fn location(self, location: u32) -> Self {
+        Self { location: Some(location), ..self }
+    }
+
+    /// Starts this many **bytes** into the buffer.
+    pub fn offset(self, bytes: usize) -> Self {
+        Self { offset: bytes, ..self }
+    }
+
+    /// Uses another stride than the layout's own.
+    pub fn stride(self, stride: impl Into<Stride>) -> Self {
+        Self { stride: Some(stride.into()), ..self }
+    }
+
+    /// Lets draws read at most this many elements, when other data follows them in the buffer.
+    pub fn count(self, elements: usize) -> Self {
+        Self { count: Some(elements), ..self }
+    }
+
+    /// Advances once for each instance.
+    pub fn per_instance(self) -> Self {
+        self.divisor(1)
+    }
+
+    /// Advances once every `divisor` instances, or with each vertex if that is 0.
+    pub fn divisor(self, divisor: u32) -> Self {
+        Self { divisor, ..self }
+    }
+}
+
+impl<V: Vertex> From<&VertexBuffer<V>> for Attachment {
+    fn from(buffer: &VertexBuffer<V>) -> Self {
+        Self::new(buffer)
+    }
+}
+
+impl fmt::Debug for Attachment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "Attachment({} as `{}` from byte {})",
+            self.buffer,
+            self.layout.name(),
+            self.offset
+        )
+    }
+}

@@ -1,0 +1,152 @@
+//! The GL object behind a `VertexArray`, and what is derived from its [`Spec`].
+
+use std::{
+    cell::{Cell, RefCell},
+    rc::{Rc, Weak},
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+use super::{Spec, bounds::Bounds};
+use crate::{
+    buffer::{Change, Watcher},
+    context::{Context, Handle, Ownership, Signature, unique_id},
+    driver::{Driver, Object, Primitive},
+    error::Error,
+    shadow::{ArrayShadow, COMPARES},
+    value::Constant,
+};
+
+/// A draw of the whole array that has passed every check that does not involve a program.
+#[derive(Clone, Copy)]
+pub(crate) struct Plan {
+    /// Equal for plans that any one program can either both draw or both not.
+    pub key: u64,
+    pub mode: u32,
+    pub count: i32,
+    /// GL's token, or 0 for no indices.
+    pub index_type: u32,
+}
+
+impl Plan {
+    pub const NONE: Self = Self { key: 0, mode: 0, count: 0, index_type: 0 };
+}
+
+/// The fields of the fast path come first, so that a draw touches one cache line.
+#[repr(C)]
+pub(crate) struct Array {
+    pub plan: Cell<Plan>,
+    pub id: u64,
+    pub name: u32,
+    pub handle: Handle,
+    pub body: RefCell<Body>,
+}
+
+pub(crate) struct Body {
+    pub spec: Spec,
+    pub shadow: ArrayShadow,
+    pub bounds: Bounds,
+    pub signature: Rc<Signature>,
+    /// Each with its location.
+    pub constants: Vec<(u32, Constant)>,
+    pub primitive: Primitive,
+    pub restart: bool,
+}
+
+impl Array {
+    pub(super) fn new(gl: &Context) -> Result<Self, Error> {
+        let name = gl.acting()?.create_array();
+        if name == 0 {
+            return Err(Error::OutOfMemory { what: "a vertex array", bytes: 0 });
+        }
+        let spec = Spec::default();
+        let body = Body {
+            bounds: Bounds::of(&spec),
+            spec,
+            shadow: ArrayShadow::default(),
+            signature: gl.signature(Vec::new()),
+            constants: Vec::new(),
+            primitive: Primitive::default(),
+            restart: false,
+        };
+        let handle = gl.register(Object::Array(name), Ownership::Owned);
+        Ok(Self { plan: Plan::NONE.into(), id: unique_id(), name, handle, body: body.into() })
+    }
+
+    #[inline]
+    pub fn check_context(&self, gl: &Context) -> Result<(), Error> {
+        gl.check_owns(self.handle.context(), &self.handle)
+    }
+
+    /// Changes what GL does not hold.
+    pub(super) fn set(&self, change: impl FnOnce(&mut Body)) {
+        self.plan.set(Plan::NONE);
+        change(&mut self.body.borrow_mut());
+    }
+
+    /// Commits what `change` does to a copy of the spec, if that is valid.
+    pub(super) fn edit<R>(
+        self: &Rc<Self>,
+        gl: &Context,
+        change: impl FnOnce(&mut Spec) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        self.check_context(gl)?;
+        let mut spec = self.body.borrow().spec.clone();
+        let result = change(&mut spec)?;
+        if !spec.validate(gl)? {
+            self.warn_of_alignment();
+        }
+
+        let driver = gl.acting()?;
+        let mut body = self.body.borrow_mut();
+        for buffer in spec.buffers() {
+            if !body.spec.buffers().any(|old| Rc::ptr_eq(old, buffer)) {
+                buffer.watch(Rc::downgrade(self) as Weak<dyn Watcher>);
+            }
+        }
+        spec.slots.shrink_to_fit();
+        spec.sources.shrink_to_fit();
+        body.signature = gl.signature(spec.feeds());
+        body.spec = spec;
+        self.synchronize(driver, &mut body);
+        if COMPARES {
+            body.shadow.compare(driver, self.name, &self.handle);
+        }
+        Ok(result)
+    }
+
+    /// Brings GL, with no shift, and the bounds into line with the spec.
+    pub fn synchronize(&self, driver: &Driver, body: &mut Body) {
+        self.plan.set(Plan::NONE);
+        body.shadow.set_state(driver, self.name, body.spec.state());
+        body.bounds = Bounds::of(&body.spec);
+    }
+
+    fn warn_of_alignment(&self) {
+        static WARNED: AtomicBool = AtomicBool::new(false);
+        if !WARNED.swap(true, Ordering::Relaxed) {
+            log::warn!(
+                "{} has an offset or a stride that is not a multiple of 4, which is slow or broken \
+                 on some AMD drivers. This is logged once.",
+                self.handle
+            );
+        }
+    }
+}
+
+impl Watcher for Array {
+    fn buffer_changed(&self, driver: &Driver, change: Change) {
+        match change {
+            Change::Indices => self.plan.set(Plan::NONE),
+            Change::Storage => self.synchronize(driver, &mut self.body.borrow_mut()),
+        }
+    }
+}
+
+impl Body {
+    /// The attribute at `location` and its buffer, as errors name them.
+    pub fn describe_supply(&self, location: u32) -> String {
+        let slot = &self.spec.slots[location as usize];
+        let buffer = self.spec.source_of(slot).map(|(_, buffer)| format!(" in {buffer}"));
+        format!("{}{}", slot.describe(location), buffer.unwrap_or_default())
+    }
+}

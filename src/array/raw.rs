@@ -1,0 +1,233 @@
+//! The calls that mirror GL's, one attribute or binding at a time.
+
+use super::{Source, Spec, VertexArray};
+use crate::{
+    buffer::VertexBuffer,
+    context::{AttribIndex, BindingIndex, Context},
+    driver::{Attrib, AttribState},
+    error::Error,
+    format::AnyFormat,
+    layout::{LayoutError, Stride},
+};
+
+/// # Calls by number
+///
+/// Both of GL's styles work on every back end. Offsets and strides are in bytes.
+///
+/// ```
+/// use glattrib::{Float, Size, Stride, VertexArray, VertexBuffer, VertexFormat};
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// let buffer = VertexBuffer::new(&gl, &[0.0_f32; 15])?;
+/// let (position, uv, binding) = (gl.attrib_index(0)?, gl.attrib_index(1)?, gl.binding_index(1)?);
+/// let mut array = VertexArray::new(&gl)?;
+///
+/// // The Pointer style.
+/// array.set_pointer(&gl, position, VertexFormat::<Float>::f32(Size::Three), &buffer, 20, 0)?;
+/// array.enable(&gl, position)?;
+///
+/// // A format and a binding.
+/// array.set_format(&gl, uv, VertexFormat::<Float>::f32(Size::Two), 12)?;
+/// array.set_binding(&gl, uv, binding)?;
+/// array.set_vertex_buffer(&gl, binding, &buffer, 0, 20)?;
+/// array.enable(&gl, uv)?;
+///
+/// assert_eq!(array.query_attrib(&gl, uv)?.offset, 12);
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+impl VertexArray {
+    /// Sets an attribute's format, and its offset within the element of its binding.
+    ///
+    /// # Errors
+    ///
+    /// If the offset is above [`Limits::max_relative_offset`](crate::Limits::max_relative_offset).
+    #[doc(alias = "glVertexAttribFormat", alias = "glVertexArrayAttribFormat")]
+    #[doc(alias = "glVertexAttribIFormat", alias = "glVertexArrayAttribIFormat")]
+    #[doc(alias = "glVertexAttribLFormat", alias = "glVertexArrayAttribLFormat")]
+    pub fn set_format(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        format: impl Into<AnyFormat>,
+        relative_offset: usize,
+    ) -> Result<(), Error> {
+        let (format, location) = (format.into(), index.within(gl)?);
+        let what = format_args!("the relative offset of {index}");
+        let allowed = 0..gl.limits().max_relative_offset as u64 + 1;
+        let limit = "GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
+        Error::check_limit(what, relative_offset as u64, allowed, limit)?;
+        self.change(gl, |spec| spec.set_format(location, format, relative_offset as u32))
+    }
+
+    /// Makes an attribute read a binding. At first it reads the one with its own number.
+    #[doc(alias = "glVertexAttribBinding", alias = "glVertexArrayAttribBinding")]
+    pub fn set_binding(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        binding: BindingIndex,
+    ) -> Result<(), Error> {
+        let (location, binding) = (index.within(gl)?, binding.within(gl)?);
+        self.change(gl, |spec| spec.slot(location).attrib.binding = binding)
+    }
+
+    /// Gives a binding its buffer. [`Stride::Packed`] follows the formats that read the binding.
+    ///
+    /// The attributes keep their formats, whatever `V` is.
+    #[doc(alias = "glBindVertexBuffer", alias = "glVertexArrayVertexBuffer")]
+    pub fn set_vertex_buffer<V>(
+        &mut self,
+        gl: &Context,
+        binding: BindingIndex,
+        buffer: &VertexBuffer<V>,
+        offset: usize,
+        stride: impl Into<Stride>,
+    ) -> Result<(), Error> {
+        let (source, binding) = (source(buffer, offset, stride.into())?, binding.within(gl)?);
+        self.change(gl, |spec| spec.set_source(binding, source))
+    }
+
+    /// Takes a binding's buffer away. Draws are refused while an enabled attribute reads it.
+    pub fn clear_vertex_buffer(
+        &mut self,
+        gl: &Context,
+        binding: BindingIndex,
+    ) -> Result<(), Error> {
+        let binding = binding.within(gl)?;
+        self.change(gl, |spec| spec.set_source(binding, Source::INITIAL))
+    }
+
+    /// Makes a binding advance once every `divisor` instances, or with each vertex if that is 0.
+    #[doc(alias = "glVertexBindingDivisor", alias = "glVertexArrayBindingDivisor")]
+    pub fn set_binding_divisor(
+        &mut self,
+        gl: &Context,
+        binding: BindingIndex,
+        divisor: u32,
+    ) -> Result<(), Error> {
+        let binding = binding.within(gl)?;
+        self.change(gl, |spec| spec.source(binding).divisor = divisor)
+    }
+
+    /// Sets an attribute's format and buffer in one call, through the binding of its own number.
+    ///
+    /// The stride and the offset come in GL's order. C's stride of 0 is [`Stride::Packed`]. As in
+    /// GL, this does not [`enable`](Self::enable) the attribute.
+    ///
+    /// # Errors
+    ///
+    /// If another attached field reads that binding.
+    #[doc(alias = "glVertexAttribPointer")]
+    #[doc(alias = "glVertexAttribIPointer", alias = "glVertexAttribLPointer")]
+    pub fn set_pointer<V>(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        format: impl Into<AnyFormat>,
+        buffer: &VertexBuffer<V>,
+        stride: impl Into<Stride>,
+        offset: usize,
+    ) -> Result<(), Error> {
+        let (format, stride) = (format.into(), stride.into());
+        let stride = if stride == Stride::Packed { Stride::Bytes(format.bytes()) } else { stride };
+        let source = source(buffer, offset, stride)?;
+        self.change_own_binding(gl, index, |spec, location| {
+            spec.set_format(location, format, 0);
+            spec.set_source(location, source);
+        })
+    }
+
+    /// Makes an attribute read the binding of its own number, and sets that binding's divisor.
+    ///
+    /// # Errors
+    ///
+    /// If another attached field reads that binding.
+    #[doc(alias = "glVertexAttribDivisor")]
+    pub fn set_divisor(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        divisor: u32,
+    ) -> Result<(), Error> {
+        self.change_own_binding(gl, index, |spec, binding| spec.source(binding).divisor = divisor)
+    }
+
+    /// Makes draws read an attribute from its buffer.
+    #[doc(alias = "glEnableVertexAttribArray", alias = "glEnableVertexArrayAttrib")]
+    pub fn enable(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
+        let location = index.within(gl)?;
+        self.change(gl, |spec| spec.slot(location).attrib.enabled = true)
+    }
+
+    /// Makes draws read a constant for an attribute.
+    #[doc(alias = "glDisableVertexAttribArray", alias = "glDisableVertexArrayAttrib")]
+    pub fn disable(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
+        let location = index.within(gl)?;
+        self.change(gl, |spec| spec.slot(location).attrib.enabled = false)
+    }
+
+    /// Asks the driver for an attribute's whole state.
+    #[doc(alias = "glGetVertexAttrib", alias = "glGetVertexAttribPointerv")]
+    pub fn query_attrib(&self, gl: &Context, index: AttribIndex) -> Result<AttribState, Error> {
+        self.0.check_context(gl)?;
+        let (location, driver) = (index.within(gl)?, gl.current()?);
+        let mut body = self.0.body.borrow_mut();
+        self.0.synchronize(driver, &mut body);
+        Ok(body.shadow.query(driver, self.0.name, location))
+    }
+
+    pub(super) fn change(
+        &mut self,
+        gl: &Context,
+        change: impl FnOnce(&mut Spec),
+    ) -> Result<(), Error> {
+        self.0.edit(gl, |spec| {
+            change(spec);
+            Ok(())
+        })
+    }
+
+    /// Makes the attribute read the binding of its own number, which `change` is given.
+    fn change_own_binding(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        change: impl FnOnce(&mut Spec, u32),
+    ) -> Result<(), Error> {
+        let location = gl.binding_index(index.within(gl)?)?.get();
+        self.0.edit(gl, |spec| {
+            let others = spec
+                .enabled()
+                .filter(|&(at, slot)| at != location && slot.attrib.binding == location);
+            if let Some(origin) = { others }.find_map(|(_, slot)| slot.origin.as_ref()) {
+                return Err(Error::SharedBinding { location, field: origin.field().to_string() });
+            }
+            spec.slot(location).attrib.binding = location;
+            change(spec, location);
+            Ok(())
+        })
+    }
+}
+
+impl Spec {
+    fn set_format(&mut self, location: u32, format: AnyFormat, relative_offset: u32) {
+        let slot = self.slot(location);
+        slot.attrib = Attrib { format, relative_offset, ..slot.attrib };
+        (slot.specified, slot.origin) = (true, None);
+    }
+
+    /// Keeps the divisor.
+    fn set_source(&mut self, binding: u32, new: Source) {
+        let source = self.source(binding);
+        *source = Source { divisor: source.divisor, ..new };
+    }
+}
+
+fn source<V>(
+    buffer: &VertexBuffer<V>,
+    offset: usize,
+    stride: Stride,
+) -> Result<Source, LayoutError> {
+    stride.resolve(1)?;
+    Ok(Source { buffer: Some(buffer.storage.clone()), offset, stride, ..Source::INITIAL })
+}

@@ -1,0 +1,211 @@
+use std::{fmt, rc::Rc};
+
+use super::{Array, Attachment};
+use crate::{
+    buffer::IndexBuffer,
+    context::{AttribIndex, BindingIndex, Context},
+    driver::Primitive,
+    error::Error,
+    program::Program,
+    types::Index,
+    value::{ConstantSource, ConstantValue, ConstantValueF64, constants},
+};
+
+/// A vertex array object: which buffers feed which locations, and how.
+///
+/// [`attach`](Self::attach) adds a whole layout, and the [calls by number](#calls-by-number) mirror
+/// GL's. The array keeps its buffers alive, and follows them when they are resized. No edit changes
+/// what is bound in the context.
+///
+/// ```
+/// use glattrib::{Attachment, IndexBuffer, Unorm8, Vertex, VertexArray, VertexBuffer};
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// struct Corner { position: [f32; 2] }
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// struct Instance { offset: [f32; 2], color: [Unorm8; 4] }
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// let corners = VertexBuffer::<Corner>::zeroed(&gl, 3)?;
+/// let instances = VertexBuffer::<Instance>::zeroed(&gl, 100)?;
+///
+/// let mut array = VertexArray::new(&gl)?;
+/// array.attach(&gl, &corners)?; // location 0
+/// array.attach(&gl, Attachment::new(&instances).per_instance())?; // locations 1 and 2
+/// array.set_index_buffer(&gl, &IndexBuffer::new(&gl, &[0u8, 1, 2])?)?;
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Every method that takes a [`Context`] refuses objects and indices of another. An edit is also
+/// refused if it would leave a format that the context lacks, a stride above
+/// [`Limits::max_stride`](crate::Limits::max_stride), or an enabled attribute that is misaligned.
+#[doc(alias = "VAO")]
+pub struct VertexArray(pub(crate) Rc<Array>);
+
+static_assertions::assert_not_impl_any!(VertexArray: Send, Sync);
+
+impl VertexArray {
+    /// An array with nothing enabled, which draws triangles.
+    #[doc(alias = "glGenVertexArrays", alias = "glCreateVertexArrays")]
+    pub fn new(gl: &Context) -> Result<Self, Error> {
+        Array::new(gl).map(|array| Self(Rc::new(array)))
+    }
+
+    /// Enables an attribute for each column of a buffer's layout, after those already attached.
+    ///
+    /// Returns the binding that they read, for
+    /// [`set_vertex_buffer`](Self::set_vertex_buffer). A field that lies beyond
+    /// [`Limits::max_relative_offset`](crate::Limits::max_relative_offset) gets a further one.
+    ///
+    /// # Errors
+    ///
+    /// If a location or a name is taken, or the locations or the bindings run out.
+    pub fn attach(
+        &mut self,
+        gl: &Context,
+        attachment: impl Into<Attachment>,
+    ) -> Result<BindingIndex, Error> {
+        let attachment = attachment.into();
+        let binding = self.0.edit(gl, |spec| spec.attach(gl, attachment))?;
+        Ok(BindingIndex::new(binding, self.0.handle.context()))
+    }
+
+    /// Moves each named field to the location of the input that has its name in `program`.
+    ///
+    /// This is for shaders whose locations you do not control. It holds for fields attached later
+    /// too. A field that the program lacks is set aside until the next call.
+    ///
+    /// # Errors
+    ///
+    /// If an unnamed field or an attribute specified by number is in the way.
+    pub fn set_locations_from(&mut self, gl: &Context, program: &Program) -> Result<(), Error> {
+        program.check_context(gl)?;
+        self.0.edit(gl, |spec| spec.take_locations(program.inputs.clone()))
+    }
+
+    /// Sets the indices of indexed draws.
+    #[doc(alias = "glVertexArrayElementBuffer")]
+    pub fn set_index_buffer<I: Index>(
+        &mut self,
+        gl: &Context,
+        buffer: &IndexBuffer<I>,
+    ) -> Result<(), Error> {
+        self.change(gl, |spec| spec.indices = Some(buffer.indices.clone()))
+    }
+
+    /// Takes the index buffer away.
+    pub fn clear_index_buffer(&mut self, gl: &Context) -> Result<(), Error> {
+        self.change(gl, |spec| spec.indices = None)
+    }
+
+    /// Gives the array its own constant for an input that it has no enabled attribute for.
+    ///
+    /// Every draw of the array sees it, whatever was drawn or set before. A matrix fills
+    /// successive locations.
+    ///
+    /// # Errors
+    ///
+    /// If a matrix runs past the last location.
+    pub fn set_constant(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        value: impl ConstantValue,
+    ) -> Result<(), Error> {
+        self.set_any_constant(gl, index, value)
+    }
+
+    /// [`set_constant`](Self::set_constant) for doubles.
+    ///
+    /// # Errors
+    ///
+    /// Also without [`Capability::DoubleInputs`](crate::Capability::DoubleInputs).
+    pub fn set_constant_f64(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        value: impl ConstantValueF64,
+    ) -> Result<(), Error> {
+        self.set_any_constant(gl, index, value)
+    }
+
+    /// Takes the array's own constant at one location away.
+    pub fn clear_constant(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
+        self.0.check_context(gl)?;
+        let location = index.within(gl)?;
+        self.0.set(|body| body.constants.retain(|&(other, _)| other != location));
+        Ok(())
+    }
+
+    fn set_any_constant<T: ConstantSource>(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        value: T,
+    ) -> Result<(), Error> {
+        self.0.check_context(gl)?;
+        let locations = gl.constant_locations::<T>(index)?;
+        self.0.set(|body| {
+            body.constants.retain(|(location, _)| !locations.contains(location));
+            body.constants.extend(locations.zip(constants(value)));
+        });
+        Ok(())
+    }
+
+    /// Sets what draws make of the vertices, unless a [`Draw`](crate::Draw) says otherwise.
+    pub fn set_primitive(&mut self, primitive: Primitive) {
+        self.0.set(|body| body.primitive = primitive);
+    }
+
+    /// Makes the all-ones index start a new primitive, unless a [`Draw`](crate::Draw) says
+    /// otherwise. Without this, it is an index like any other.
+    #[doc(alias = "GL_PRIMITIVE_RESTART", alias = "glPrimitiveRestartIndex")]
+    pub fn set_restart(&mut self, on: bool) {
+        self.0.set(|body| body.restart = on);
+    }
+
+    #[inline]
+    pub(crate) fn restarts(&self) -> bool {
+        self.0.body.borrow().restart
+    }
+
+    /// The vertices that every enabled attribute has, or `None` if none advances with them.
+    pub fn vertex_count(&self) -> Option<u32> {
+        self.0.body.borrow().bounds.vertices.map(|limit| limit.elements)
+    }
+
+    /// The instances that every enabled attribute has, or `None` if none advances with them.
+    pub fn instance_count(&self) -> Option<u32> {
+        let most = self.0.body.borrow().bounds.most_instances(0);
+        most.map(|most| most.try_into().unwrap_or(u32::MAX))
+    }
+
+    /// Names the array in errors, and in tools such as RenderDoc.
+    pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
+        self.0.check_context(gl)?;
+        gl.acting().map(|driver| self.0.handle.set_label(driver, label))
+    }
+
+    /// The GL name. Other code must not change the array.
+    ///
+    /// Where a base vertex or a base instance is emulated, GL's offsets stay moved after the draw.
+    pub fn gl_name(&self) -> u32 {
+        self.0.name
+    }
+}
+
+impl AsRef<VertexArray> for VertexArray {
+    #[inline]
+    fn as_ref(&self) -> &VertexArray {
+        self
+    }
+}
+
+impl fmt::Debug for VertexArray {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "VertexArray({})", self.0.handle)
+    }
+}

@@ -1,0 +1,183 @@
+use std::{fmt, ops::RangeBounds, rc::Rc};
+
+use bytemuck::AnyBitPattern;
+
+use super::Storage;
+use crate::{
+    context::{Context, Ownership},
+    error::Error,
+    layout::{Layout, Vertex, Vertices, vertices_from_bytes},
+};
+
+/// A GL buffer of vertices, or of instances. Offsets and lengths count `V`s.
+///
+/// A `VertexBuffer<u8>` holds plain bytes, for a file's data or for several layouts at once: say
+/// what lies where with an [`Attachment`](crate::Attachment). A clone is a second handle to the
+/// same GL buffer, and so is every array that uses it.
+///
+/// ```
+/// use glattrib::VertexBuffer;
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// let points = VertexBuffer::new(&gl, &[[0.0_f32, 0.0], [1.0, 0.0]])?;
+/// points.resize(&gl, 4)?;
+/// points.write(&gl, 2, &[[0.0, 1.0]])?;
+/// assert_eq!(points.read(&gl, 1..)?, [[1.0, 0.0], [0.0, 1.0], [0.0, 0.0]]);
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Every method that takes a [`Context`] refuses one that did not make the buffer. An allocation
+/// that fails, or whose size overflows, is an error that leaves the old contents.
+#[derive(Clone)]
+pub struct VertexBuffer<V = u8> {
+    pub(crate) storage: Rc<Storage>,
+    pub(crate) vertices: Vertices<V>,
+}
+
+static_assertions::assert_not_impl_any!(VertexBuffer: Send, Sync);
+
+impl<V: Vertex> VertexBuffer<V> {
+    /// Uploads `vertices`, with zeros for padding and skipped fields.
+    #[doc(alias = "glBufferData", alias = "glGenBuffers", alias = "glCreateBuffers")]
+    pub fn new(gl: &Context, vertices: &[V]) -> Result<Self, Error> {
+        Self::with(|v| Storage::new(gl, size_of::<V>(), vertices.len(), &v.bytes(vertices)))
+    }
+
+    /// A buffer of `len` vertices whose bytes are all zero.
+    pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
+        Self::with(|_| Storage::new(gl, size_of::<V>(), len, &[]))
+    }
+
+    /// Wraps a buffer that other code made. Its length is the whole vertices that it holds.
+    ///
+    /// # Safety
+    ///
+    /// The buffer's storage is initialised. For as long as this handle, a clone or an array that
+    /// uses it lives, other code does not delete the buffer, change its size, or leave it mapped
+    /// without `GL_MAP_PERSISTENT_BIT`. It may change the contents. The name is adopted as
+    /// [`Ownership::Owned`] at most once, and then by no other handle.
+    ///
+    /// # Errors
+    ///
+    /// If `name` is no buffer, or is mapped without that bit.
+    #[allow(unsafe_code)]
+    pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
+        Self::with(|_| Storage::adopt(gl, size_of::<V>(), name, ownership))
+    }
+
+    fn with(storage: impl FnOnce(&Vertices<V>) -> Result<Storage, Error>) -> Result<Self, Error> {
+        let vertices = Vertices::new()?;
+        Ok(Self { storage: Rc::new(storage(&vertices)?), vertices })
+    }
+
+    /// The number of vertices.
+    pub fn len(&self) -> usize {
+        self.storage.len()
+    }
+
+    /// Whether there are no vertices.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The layout of `V`.
+    pub fn layout(&self) -> &Layout {
+        self.vertices.layout()
+    }
+
+    /// Overwrites the vertices from `offset` on.
+    ///
+    /// A driver may wait here for draws that read the buffer. For data that changes every frame,
+    /// use a [`Stream`](crate::Stream).
+    ///
+    /// # Errors
+    ///
+    /// If they do not fit, or an adopted buffer's storage cannot be written.
+    #[doc(alias = "glBufferSubData")]
+    pub fn write(&self, gl: &Context, offset: usize, vertices: &[V]) -> Result<(), Error> {
+        self.storage.write(gl, offset, &self.vertices.bytes(vertices))
+    }
+
+    /// Makes `vertices` the whole contents, and resizes the buffer if their number differs.
+    ///
+    /// # Errors
+    ///
+    /// As for [`write`](Self::write) or [`resize`](Self::resize).
+    pub fn replace(&self, gl: &Context, vertices: &[V]) -> Result<(), Error> {
+        self.storage.replace(gl, &self.vertices.bytes(vertices))
+    }
+
+    /// Changes the length. The vertices that fit stay, new ones are zeros, and arrays follow.
+    ///
+    /// The buffer gets a new [`gl_name`](Self::gl_name).
+    ///
+    /// # Errors
+    ///
+    /// If the buffer is borrowed.
+    pub fn resize(&self, gl: &Context, len: usize) -> Result<(), Error> {
+        self.storage.resize(gl, len)
+    }
+
+    /// Overwrites the vertices from `offset` on with `range` of `source`, on the GPU.
+    ///
+    /// # Errors
+    ///
+    /// If either range is out of bounds, or they overlap in one buffer.
+    #[doc(alias = "glCopyBufferSubData")]
+    pub fn copy_from(
+        &self,
+        gl: &Context,
+        offset: usize,
+        source: &Self,
+        range: impl RangeBounds<usize>,
+    ) -> Result<(), Error> {
+        self.storage.copy_from(gl, offset, &source.storage, source.storage.range(range)?)
+    }
+
+    /// Reads vertices back, which waits for the GPU.
+    ///
+    /// # Errors
+    ///
+    /// If the range is out of bounds.
+    #[doc(alias = "glGetBufferSubData")]
+    pub fn read(&self, gl: &Context, range: impl RangeBounds<usize>) -> Result<Vec<V>, Error>
+    where
+        V: AnyBitPattern,
+    {
+        self.read_bytes(gl, range).map(|bytes| vertices_from_bytes(&bytes))
+    }
+
+    /// [`read`](Self::read) for any vertex type, as bytes that [`Layout::decode`] understands.
+    ///
+    /// # Errors
+    ///
+    /// If the range, which counts vertices, is out of bounds.
+    pub fn read_bytes(
+        &self,
+        gl: &Context,
+        range: impl RangeBounds<usize>,
+    ) -> Result<Vec<u8>, Error> {
+        self.storage.read(gl, self.storage.range(range)?)
+    }
+
+    /// Names the buffer in errors, and in tools such as RenderDoc.
+    #[doc(alias = "glObjectLabel")]
+    pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
+        self.storage.set_label(gl, label)
+    }
+
+    /// The GL name, which changes when the length does and at no other time.
+    ///
+    /// Other code may read the buffer and change its contents, as transform feedback does.
+    pub fn gl_name(&self) -> u32 {
+        self.storage.handle.name()
+    }
+}
+
+impl<V> fmt::Debug for VertexBuffer<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "VertexBuffer({}, len {})", self.storage, self.storage.len())
+    }
+}

@@ -1,0 +1,196 @@
+//! A windowless context that needs no `unsafe`.
+
+#![allow(unsafe_code)]
+
+#[cfg_attr(target_vendor = "apple", path = "absent.rs")]
+mod egl;
+
+use std::{
+    ffi::{CStr, c_void},
+    fmt,
+    ops::Deref,
+    rc::Rc,
+};
+
+use egl::Egl;
+
+use crate::{
+    context::Context,
+    driver::{Api, Options, inside_debug_callback},
+    error::Error,
+};
+
+/// A GL context without a window, and a colour and depth target to draw into.
+///
+/// It dereferences to its [`Context`], which makes itself current on every use, so any number can
+/// share a thread. The depth test starts on, with `GL_LEQUAL`. It needs EGL, which Linux has and
+/// macOS and most Windows machines lack.
+///
+/// ```
+/// use glattrib::Headless;
+///
+/// let gl = Headless::new(2, 1)?;
+/// gl.clear([1.0, 0.0, 0.0, 1.0])?;
+/// assert_eq!(gl.read_pixels()?, [[255, 0, 0, 255]; 2]);
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+pub struct Headless {
+    context: Context,
+    egl: Rc<Egl>,
+    framebuffer: u32,
+    size: (u32, u32),
+}
+
+static_assertions::assert_not_impl_any!(Headless: Send, Sync);
+
+impl Headless {
+    /// A context with a target of this size, cleared to transparent black.
+    ///
+    /// It tries desktop GL and then ES. `GLATTRIB_API=gl|gles` picks one, and
+    /// `GLATTRIB_BACKEND=dsa|binding|pointer` forces a back end.
+    ///
+    /// # Errors
+    ///
+    /// As for [`HeadlessBuilder::build`].
+    pub fn new(width: u32, height: u32) -> Result<Self, Error> {
+        Self::builder(width, height).build()
+    }
+
+    /// Starts a context whose API, profile or options are chosen in code.
+    pub fn builder(width: u32, height: u32) -> HeadlessBuilder {
+        HeadlessBuilder { size: (width, height), api: None, compatibility: false, options: None }
+    }
+
+    /// The width and the height of the target.
+    pub fn size(&self) -> (u32, u32) {
+        self.size
+    }
+
+    /// Binds the target, and clears it to `color` and the greatest depth.
+    ///
+    /// # Errors
+    ///
+    /// If the context cannot be made current.
+    pub fn clear(&self, color: [f32; 4]) -> Result<(), Error> {
+        self.acting().map(|driver| driver.clear_target(self.framebuffer, color))
+    }
+
+    /// The target's RGBA pixels, top row first.
+    ///
+    /// # Errors
+    ///
+    /// If the context cannot be made current.
+    pub fn read_pixels(&self) -> Result<Vec<[u8; 4]>, Error> {
+        self.read(false)
+    }
+
+    /// The target's depths from 0 to 1, top row first.
+    ///
+    /// # Errors
+    ///
+    /// On ES, or if the context cannot be made current.
+    pub fn read_depth(&self) -> Result<Vec<f32>, Error> {
+        if self.info().api != Api::Gl {
+            let reason = "OpenGL ES has no call for it; write the depth to a colour";
+            return Err(Error::Unreadable { what: "the depth target", reason });
+        }
+        self.read(true).map(|words| words.into_iter().map(f32::from_ne_bytes).collect())
+    }
+
+    /// A GL function of this context, for other GL code such as glow. It makes the context current.
+    pub fn get_proc_address(&self, name: &CStr) -> *const c_void {
+        self.current().map_or(std::ptr::null(), |_| self.egl.get_proc_address(name))
+    }
+
+    fn read(&self, depth: bool) -> Result<Vec<[u8; 4]>, Error> {
+        Ok(self.acting()?.read_target(self.framebuffer, self.size, depth))
+    }
+}
+
+impl Deref for Headless {
+    type Target = Context;
+
+    fn deref(&self) -> &Context {
+        &self.context
+    }
+}
+
+impl fmt::Debug for Headless {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Headless").field(&self.context).field(&self.size).finish()
+    }
+}
+
+/// The choices for a [`Headless`] context. What is not chosen comes from the environment.
+#[derive(Clone, Debug)]
+#[must_use = "call `build` to make the context"]
+pub struct HeadlessBuilder {
+    size: (u32, u32),
+    api: Option<Api>,
+    compatibility: bool,
+    options: Option<Options>,
+}
+
+impl HeadlessBuilder {
+    /// Takes only this API.
+    pub fn api(self, api: Api) -> Self {
+        Self { api: Some(api), ..self }
+    }
+
+    /// Asks desktop GL for the compatibility profile, and not the core one.
+    pub fn compatibility(self, on: bool) -> Self {
+        Self { compatibility: on, ..self }
+    }
+
+    /// Uses these, and not [`Options::from_env`].
+    pub fn options(self, options: Options) -> Self {
+        Self { options: Some(options), ..self }
+    }
+
+    /// Makes the context.
+    ///
+    /// # Errors
+    ///
+    /// If there is no driver, in which case the error says what to install. Also if the size is 0
+    /// or too large, an environment variable means nothing, or the back end is missing.
+    pub fn build(self) -> Result<Headless, Error> {
+        let options = self.options.map_or_else(Options::from_env, Ok)?;
+        let api = self.api.map_or_else(Api::from_env, |api| Ok(Some(api)))?;
+        let apis = api.map_or(vec![Api::Gl, Api::Gles], |api| vec![api]);
+        refuse_reentry()?;
+        let egl =
+            Egl::new(&apis, self.compatibility).map_err(|reason| Error::NoDriver { reason })?;
+        let egl = Rc::new(egl);
+
+        // SAFETY: the context is current now, and the keeper sees to that from here on. No safe
+        // code can reach its objects or its state except through the `Context`.
+        let context = unsafe { Context::load_with(&options, |name| egl.get_proc_address(name)) }?;
+        let kept = egl.clone();
+        let context = context.kept_current_by(Box::new(move || {
+            refuse_reentry()?;
+            kept.make_current().map_err(|reason| Error::NotCurrent { reason })
+        }));
+
+        let (driver, (width, height)) = (context.current()?, self.size);
+        for (what, side) in [("the target's width", width), ("the target's height", height)] {
+            let allowed = 1..u64::from(driver.max_target_size()) + 1;
+            Error::check_limit(what, side.into(), allowed, "GL_MAX_RENDERBUFFER_SIZE")?;
+        }
+        let bytes = (width as usize).saturating_mul(8 * height as usize);
+        let framebuffer = driver
+            .create_target(width, height)
+            .ok_or(Error::OutOfMemory { what: "a target", bytes })?;
+        let headless = Headless { context, egl, framebuffer, size: self.size };
+        headless.clear([0.0; 4]).map(|()| headless)
+    }
+}
+
+/// A logger that runs inside a GL call must neither call GL nor change the current context.
+fn refuse_reentry() -> Result<(), Error> {
+    match inside_debug_callback() {
+        true => {
+            Err(Error::NotCurrent { reason: "a logger is running inside a GL call".to_owned() })
+        }
+        false => Ok(()),
+    }
+}

@@ -1,0 +1,115 @@
+use std::{fmt, rc::Rc};
+
+use crate::{
+    array::{Attachment, VertexArray},
+    buffer::{IndexBuffer, Indices, VertexBuffer},
+    context::Context,
+    driver::Primitive,
+    error::Error,
+    layout::Vertex,
+    types::Index,
+};
+
+/// A vertex buffer, perhaps an index buffer, and the array that reads them.
+///
+/// ```
+/// use glattrib::{Mesh, Vertex, VertexBuffer};
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// struct Corner { position: [f32; 2] }
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// struct Instance { offset: [f32; 2] }
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// let corners = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]].map(|position| Corner { position });
+/// let instances = VertexBuffer::new(&gl, &[Instance { offset: [0.5, 0.0] }])?;
+/// let quads = Mesh::indexed(&gl, &corners, &[0u16, 1, 2, 2, 1, 3])?.with_instances(&gl, &instances)?;
+///
+/// quads.vertices().write(&gl, 3, &[Corner { position: [2.0, 2.0] }])?;
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The methods fail as those of [`VertexBuffer`] and [`VertexArray`] do. Index values are checked
+/// when the mesh is drawn.
+pub struct Mesh<V> {
+    array: VertexArray,
+    vertices: VertexBuffer<V>,
+    indices: Option<Rc<Indices>>,
+}
+
+static_assertions::assert_not_impl_any!(Mesh<f32>: Send, Sync);
+
+impl<V: Vertex> Mesh<V> {
+    /// Uploads vertices that are drawn in order, as triangles.
+    pub fn new(gl: &Context, vertices: &[V]) -> Result<Self, Error> {
+        let vertices = VertexBuffer::new(gl, vertices)?;
+        let mut array = VertexArray::new(gl)?;
+        array.attach(gl, &vertices)?;
+        Ok(Self { array, vertices, indices: None })
+    }
+
+    /// Uploads vertices and the indices that make triangles of them.
+    pub fn indexed<I: Index>(gl: &Context, vertices: &[V], indices: &[I]) -> Result<Self, Error> {
+        let (mut mesh, indices) = (Self::new(gl, vertices)?, IndexBuffer::new(gl, indices)?);
+        mesh.array.set_index_buffer(gl, &indices)?;
+        Ok(Self { indices: Some(indices.indices), ..mesh })
+    }
+
+    /// Makes it another primitive than triangles.
+    #[must_use]
+    pub fn with_primitive(mut self, primitive: Primitive) -> Self {
+        self.array.set_primitive(primitive);
+        self
+    }
+
+    /// Attaches a buffer with an element for each instance, at the locations after the vertex's.
+    pub fn with_instances<T: Vertex>(
+        mut self,
+        gl: &Context,
+        instances: &VertexBuffer<T>,
+    ) -> Result<Self, Error> {
+        self.array.attach(gl, Attachment::new(instances).per_instance())?;
+        Ok(self)
+    }
+
+    /// The vertex buffer, to write, resize or read.
+    pub fn vertices(&self) -> &VertexBuffer<V> {
+        &self.vertices
+    }
+
+    /// A handle to the index buffer, if the mesh was made with `I`s.
+    pub fn indices<I: Index>(&self) -> Option<IndexBuffer<I>> {
+        IndexBuffer::downcast(self.indices.as_ref()?)
+    }
+
+    /// The array.
+    pub fn array(&self) -> &VertexArray {
+        &self.array
+    }
+
+    /// The array, for further streams, constants, restart, or a program's locations.
+    pub fn array_mut(&mut self) -> &mut VertexArray {
+        &mut self.array
+    }
+
+    /// Names the array and the buffers in errors, and in tools such as RenderDoc.
+    pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
+        super::label_all(gl, label, &self.array, &self.vertices.storage, self.indices.as_deref())
+    }
+}
+
+impl<V> AsRef<VertexArray> for Mesh<V> {
+    #[inline]
+    fn as_ref(&self) -> &VertexArray {
+        &self.array
+    }
+}
+
+impl<V> fmt::Debug for Mesh<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Mesh").field(&self.array).field(&self.vertices).finish()
+    }
+}

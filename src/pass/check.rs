@@ -1,0 +1,315 @@
+//! Turns a [`Draw`] into a call that fetches only what the array holds, or refuses it.
+//!
+//! The sums are done in 64 bits on 32-bit operands, so none can overflow.
+
+use std::{ops::Range, ptr};
+
+use super::{Draw, constants, draw::Extent};
+use crate::{
+    array::{Array, Body, Limit},
+    buffer::Indices,
+    capability::Capability,
+    context::Context,
+    driver::{Backend, DrawCall, Driver, Primitive, Workaround},
+    error::Error,
+    pack::IndexSpan,
+    program::Program,
+    value::Constant,
+};
+
+/// GL counts in `GLsizei`.
+const COUNTS: Range<u64> = 0..1 << 31;
+
+/// One mesh in buffers that many share. Its indices count from its own first vertex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Part {
+    pub first_vertex: u32,
+    pub vertices: u32,
+    /// The first index and the number of them, or `None` for a mesh without indices.
+    pub indices: Option<(u32, u32)>,
+    pub span: IndexSpan,
+}
+
+impl Part {
+    /// Refuses an index beyond the part's own vertices.
+    #[inline]
+    pub fn check(&self, restart: bool) -> Result<(), Error> {
+        match self.span.end(restart) {
+            end if end <= self.vertices.into() => Ok(()),
+            end => {
+                let (index, supply) = ((end - 1) as u32, "the mesh".to_owned());
+                Err(Error::IndexOutOfRange { index, base_vertex: 0, count: self.vertices, supply })
+            }
+        }
+    }
+}
+
+/// An array and a program that match.
+pub(super) struct Target<'a> {
+    gl: &'a Context,
+    driver: &'a Driver,
+    program: &'a Program,
+    array: &'a Array,
+    body: &'a Body,
+}
+
+impl<'a> Target<'a> {
+    #[inline]
+    pub fn new(
+        gl: &'a Context,
+        program: &'a Program,
+        array: &'a Array,
+        body: &'a Body,
+        pass_constants: &[Option<Constant>],
+    ) -> Result<Self, Error> {
+        program.check_context(gl)?;
+        array.check_context(gl)?;
+        let driver = gl.current()?;
+        program.accept(driver, &body.signature, &array.handle)?;
+        for (location, constant) in constants::needed(program, body, pass_constants) {
+            program.check_constant(location, constant, &body.signature.feeds, &array.handle)?;
+        }
+        if let Some(location) = body.bounds.unbuffered {
+            return Err(Error::MissingBuffer { array: array.handle.to_string(), location });
+        }
+        Ok(Self { gl, driver, program, array, body })
+    }
+
+    /// `None` if the draw fetches nothing.
+    #[inline]
+    pub fn check(&self, draw: &Draw) -> Result<Option<DrawCall>, Error> {
+        let Some(call) = self.resolve(draw)? else { return Ok(None) };
+        match &self.body.spec.indices {
+            Some(indices) if call.index_type.is_some() => {
+                // Most draws end here. A refusal is settled by the range's own indices, which
+                // may all be restarts.
+                let whole = self.check_indices(call, indices.whole());
+                match whole.filter(|call| self.short_of_instances(call).is_none()) {
+                    Some(call) => Ok(Some(call)),
+                    None => self.check_span(
+                        call,
+                        indices.exact(self.driver, call.first, call.first + call.count)?,
+                    ),
+                }
+            }
+            _ => self.check_instances(call),
+        }
+    }
+
+    /// [`check`](Self::check) with the part's word for its indices, if they are in `indices`.
+    #[inline]
+    pub fn check_part(
+        &self,
+        indices: &Indices,
+        part: &Part,
+        instances: Range<u32>,
+    ) -> Result<Option<DrawCall>, Error> {
+        let count = length("instances", instances.start, instances.end)?;
+        let draw = match part.indices {
+            Some((first, count)) => Draw::elements(first..first + count),
+            None => Draw::arrays(0..part.vertices),
+        };
+        let draw = draw
+            .base_vertex(part.first_vertex as i32)
+            .instances(count)
+            .base_instance(instances.start);
+        part.check(self.body.restart)?;
+        match &self.body.spec.indices {
+            Some(own) if part.indices.is_some() && ptr::eq(&**own, indices) => {
+                self.resolve(&draw)?.map_or(Ok(None), |call| self.check_span(call, part.span))
+            }
+            _ => self.check(&draw),
+        }
+    }
+
+    /// Checks everything but the values of the indices and the elements of the instances.
+    #[inline(always)]
+    pub fn resolve(&self, draw: &Draw) -> Result<Option<DrawCall>, Error> {
+        let (body, Draw { base_vertex, base_instance, .. }) = (self.body, *draw);
+        let indices = body.spec.indices.as_deref();
+        let (indices, start, end) = match (draw.extent, indices) {
+            (Extent::All, Some(all)) => (indices, 0, saturate(all.storage.len() as u64)),
+            (Extent::All, None) => match body.bounds.vertices {
+                Some(limit) => (None, 0, limit.elements),
+                None => return Err(Error::UnboundedDraw { array: self.array.handle.to_string() }),
+            },
+            (Extent::Arrays(start, end), _) => (None, start, end),
+            (Extent::Elements(start, end), Some(_)) => (indices, start, end),
+            (Extent::Elements(..), None) => return Err(self.missing_index_buffer()),
+        };
+        let count = length("vertices or indices", start, end)?;
+        let instances = match (draw.instances, draw.extent) {
+            (Some(instances), _) => instances,
+            (None, Extent::All) => body.bounds.most_instances(base_instance).map_or(1, saturate),
+            (None, _) => 1,
+        };
+        let primitive = draw.primitive.unwrap_or(body.primitive);
+        let index_type = indices.map(|indices| indices.index_type);
+        let restart = index_type.filter(|_| draw.restart.unwrap_or(body.restart));
+        self.check_mode(primitive, restart.is_some())?;
+        if let Some((least, greatest)) = draw.index_bounds {
+            length("index bounds", least, greatest)?;
+        }
+        if count == 0 || instances == 0 {
+            return Ok(None);
+        }
+
+        let (first, base_vertex) = match indices {
+            Some(indices) if end as usize > indices.storage.len() => {
+                return indices.storage.range(start as usize..end as usize).map(|_| None);
+            }
+            Some(_) => (start, self.check_base_vertex(base_vertex)?),
+            None => (self.check_vertices(i64::from(start) + i64::from(base_vertex), count)?, 0),
+        };
+        Error::check_limit("the number of indices", count.into(), COUNTS, "GLsizei")?;
+        Error::check_limit("the number of instances", instances.into(), COUNTS, "GLsizei")?;
+        Ok(Some(DrawCall {
+            primitive,
+            index_type,
+            restart,
+            first,
+            count,
+            base_vertex,
+            instances,
+            base_instance,
+            instanced: instances != 1 || base_instance != 0 || self.must_instance(),
+            hint: draw.index_bounds,
+        }))
+    }
+
+    #[inline]
+    pub fn check_mode(&self, primitive: Primitive, restart: bool) -> Result<(), Error> {
+        self.program.check_primitive(self.gl, primitive)?;
+        let restarts_patches = restart && matches!(primitive, Primitive::Patches(_));
+        self.gl.require(
+            restarts_patches.then_some(Capability::PatchRestart),
+            "restart between patches",
+        )
+    }
+
+    #[cold]
+    fn missing_index_buffer(&self) -> Error {
+        Error::MissingIndexBuffer { array: self.array.handle.to_string() }
+    }
+
+    #[inline]
+    fn must_instance(&self) -> bool {
+        let bounds = &self.body.bounds;
+        self.gl.uses(Workaround::AngleDivisorNeedsInstancing)
+            && (!bounds.instances.is_empty()
+                || bounds.has_same_element && self.gl.backend() == Backend::Pointer)
+    }
+
+    /// Returns `first`.
+    #[inline]
+    fn check_vertices(&self, first: i64, count: u32) -> Result<u32, Error> {
+        let last = first + i64::from(count) - 1;
+        let limit = self.body.bounds.vertices;
+        if first < 0 || limit.is_some_and(|limit| last >= limit.elements.into()) {
+            let (count, supply) = self.vertex_supply();
+            return Err(Error::VertexOutOfRange {
+                vertex: if first < 0 { first } else { last },
+                count,
+                supply,
+            });
+        }
+        Error::check_limit("the end of the vertices", last as u64 + 1, COUNTS, "GLint")?;
+        Ok(first as u32)
+    }
+
+    #[inline]
+    fn check_base_vertex(&self, base: i32) -> Result<i32, Error> {
+        let before_buffer = base < self.body.bounds.least_shift;
+        let what = "a base vertex that points before the start of a buffer";
+        self.gl.require(before_buffer.then_some(Capability::BaseVertex), what).map(|()| base)
+    }
+
+    /// The call, if indices within `span` are within its bounds and name vertices that exist.
+    #[inline]
+    fn check_indices(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
+        let (least, end) = (i64::from(span.least()), span.end(call.restart.is_some()) as i64);
+        let base = i64::from(call.base_vertex);
+        let (low, high) = match self.body.bounds.vertices {
+            Some(limit) => (-base, i64::from(limit.elements) - base),
+            None => (0, 1 << 32),
+        };
+        if end == 0 || least < low || end > high {
+            return None;
+        }
+        let Some((from, to)) = call.hint else { return Some(call) };
+        // A driver may fetch all that the hint covers, so that is cut to the vertices too.
+        let hint = (low.max(from.into()) as u32, (high - 1).min(to.into()) as u32);
+        (least >= from.into() && end - 1 <= to.into())
+            .then_some(DrawCall { hint: Some(hint), ..call })
+    }
+
+    /// Finishes the check of an indexed call with the exact span of its indices.
+    #[inline]
+    fn check_span(&self, call: DrawCall, span: IndexSpan) -> Result<Option<DrawCall>, Error> {
+        match self.check_indices(call, span) {
+            Some(call) => self.check_instances(call),
+            None if span.end(call.restart.is_some()) == 0 => Ok(None),
+            None => Err(self.bad_index(&call, span)),
+        }
+    }
+
+    #[cold]
+    fn bad_index(&self, call: &DrawCall, span: IndexSpan) -> Error {
+        let extremes = [(span.end(call.restart.is_some()) - 1) as u32, span.least()];
+        let (base_vertex, (count, supply)) = (call.base_vertex, self.vertex_supply());
+        let exists =
+            |&index: &u32| (0..count.into()).contains(&(i64::from(index) + i64::from(base_vertex)));
+        if let Some(index) =
+            extremes.into_iter().find(|i| self.body.bounds.vertices.is_some() && !exists(i))
+        {
+            return Error::IndexOutOfRange { index, base_vertex, count, supply };
+        }
+        let (least, greatest) = call.hint.unwrap_or_default();
+        Error::IndexOutsideBounds {
+            index: extremes[usize::from(extremes[0] <= greatest)],
+            least,
+            greatest,
+        }
+    }
+
+    /// The divisor and the limit of an attribute that has too few elements for the instances.
+    #[inline]
+    fn short_of_instances(&self, call: &DrawCall) -> Option<(u32, Limit)> {
+        let mut limits = self.body.bounds.instances.iter().copied();
+        limits.find(|&(divisor, limit)| {
+            limit.instances(divisor, call.base_instance) < call.instances.into()
+        })
+    }
+
+    #[inline]
+    pub fn check_instances(&self, call: DrawCall) -> Result<Option<DrawCall>, Error> {
+        let Some((divisor, limit)) = self.short_of_instances(&call) else { return Ok(Some(call)) };
+        let DrawCall { instances, base_instance, .. } = call;
+        Err(Error::InstanceOutOfRange {
+            instances,
+            divisor,
+            base_instance,
+            element: u64::from((instances - 1) / divisor) + u64::from(base_instance),
+            count: limit.elements,
+            supply: self.body.describe_supply(limit.location),
+        })
+    }
+
+    #[cold]
+    fn vertex_supply(&self) -> (u32, String) {
+        match self.body.bounds.vertices {
+            Some(limit) => (limit.elements, self.body.describe_supply(limit.location)),
+            None => (0, self.array.handle.to_string()),
+        }
+    }
+}
+
+#[inline]
+pub(super) fn length(what: &'static str, start: u32, end: u32) -> Result<u32, Error> {
+    if start <= end { Ok(end - start) } else { Err(Error::ReversedRange { what, start, end }) }
+}
+
+#[inline]
+fn saturate(count: u64) -> u32 {
+    count.try_into().unwrap_or(u32::MAX)
+}

@@ -1,0 +1,126 @@
+use std::ffi::CString;
+
+use super::{Program, link, source};
+use crate::{
+    context::{AttribIndex, Context, Feed, Origin, Ownership},
+    driver::{Object, ShaderStage},
+    error::Error,
+    layout::{Layout, LayoutError},
+};
+
+/// The parts of a [`Program`] before it is linked.
+///
+/// ```
+/// use glattrib::Program;
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// let program = Program::builder(
+///     "in float size; out float area; void main() { area = size * size; gl_Position = vec4(0); }",
+///     "void main() {}",
+/// )
+/// .bind_location("size", gl.attrib_index(3)?)
+/// .feedback(&["area"])
+/// .build(&gl)?;
+/// assert_eq!(program.inputs()[0].location(), 3);
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "call `build` to link the program"]
+pub struct ProgramBuilder<'a> {
+    shaders: Vec<(ShaderStage, &'a str)>,
+    layouts: Vec<Layout>,
+    bound: Vec<(&'a str, AttribIndex)>,
+    varyings: Vec<&'a str>,
+}
+
+impl<'a> ProgramBuilder<'a> {
+    pub(super) fn new(vertex: &'a str, fragment: &'a str) -> Self {
+        let shaders = vec![(ShaderStage::Vertex, vertex), (ShaderStage::Fragment, fragment)];
+        Self { shaders, layouts: Vec::new(), bound: Vec::new(), varyings: Vec::new() }
+    }
+
+    /// Adds the layouts of buffers, in the order that they are attached to an array.
+    pub fn layouts(mut self, layouts: &(impl AsRef<[Layout]> + ?Sized)) -> Self {
+        self.layouts.extend_from_slice(layouts.as_ref());
+        self
+    }
+
+    /// Sets the source of a stage, such as a geometry or a tessellation shader.
+    pub fn stage(mut self, stage: ShaderStage, source: &'a str) -> Self {
+        self.shaders.retain(|&(other, _)| other != stage);
+        self.shaders.push((stage, source));
+        self
+    }
+
+    /// Gives an input an explicit location. A `layout(location = …)` in the source still wins.
+    #[doc(alias = "glBindAttribLocation")]
+    pub fn bind_location(mut self, name: &'a str, index: AttribIndex) -> Self {
+        self.bound.push((name, index));
+        self
+    }
+
+    /// Adds outputs for transform feedback to capture, interleaved.
+    #[doc(alias = "glTransformFeedbackVaryings")]
+    pub fn feedback(mut self, varyings: &[&'a str]) -> Self {
+        self.varyings.extend(varyings);
+        self
+    }
+
+    /// Compiles and links.
+    ///
+    /// # Errors
+    ///
+    /// If a shader does not compile, the program does not link, the context lacks a stage, the
+    /// layouts overlap or need too many locations, or a field cannot feed its input. An input that
+    /// nothing feeds is an error only at a draw, since a constant may come.
+    pub fn build(self, gl: &Context) -> Result<Program, Error> {
+        let feeds = feeds(gl, &self.layouts)?;
+        let bound = self.bound.iter().map(|&(name, index)| match link::is_input_name(name) {
+            true => Ok((name, index.within(gl)?)),
+            false => Err(Error::InvalidName { name: name.to_owned() }),
+        });
+        let bound = bound.collect::<Result<Vec<_>, _>>()?;
+        let varyings = self.varyings.iter().map(|&name| {
+            CString::new(name).map_err(|_| Error::InvalidName { name: name.to_owned() })
+        });
+        let varyings = varyings.collect::<Result<Vec<_>, _>>()?;
+        let sources = self.shaders.iter().map(|&(stage, text)| {
+            gl.require(stage.required_capability(), format_args!("a {stage} shader"))?;
+            let prepared = source::prepare(text, stage, gl.info());
+            prepared.map(|text| (stage, text)).map_err(|log| Error::Compile { stage, log })
+        });
+        let sources = sources.collect::<Result<Vec<_>, _>>()?;
+
+        let driver = gl.acting()?;
+        let handle = gl.register(Object::Program(driver.create_program()), Ownership::Owned);
+        for (stage, text) in sources {
+            let compiled = driver.attach_shader(handle.name(), stage, &text);
+            compiled.map_err(|log| Error::Compile { stage, log })?;
+        }
+        let inputs = link::link(driver, handle.name(), &feeds, &bound, &varyings)?;
+        let program = Program::wrap(driver, handle, inputs, Some(varyings));
+        program.check_named_inputs(&feeds).map(|()| program)
+    }
+}
+
+/// What an array supplies once these layouts have been attached to it.
+fn feeds(gl: &Context, layouts: &[Layout]) -> Result<Vec<Feed>, Error> {
+    let (mut feeds, mut next) = (Vec::<Feed>::new(), 0);
+    for layout in layouts {
+        layout.check()?;
+        gl.check_locations(layout, next)?;
+        for (location, origin) in Origin::columns(layout, next) {
+            let field = origin.field();
+            for earlier in &feeds {
+                let Some(other) = &earlier.origin else { continue };
+                if earlier.location == location {
+                    return Err(LayoutError::overlap(other.field(), field, location).into());
+                }
+                other.check_distinct_names(&origin)?;
+            }
+            feeds.push(Feed { location, format: field.format(), origin: Some(origin) });
+        }
+        next = layout.end_location(next);
+    }
+    Ok(feeds)
+}

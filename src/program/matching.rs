@@ -1,0 +1,191 @@
+//! The match between a program's inputs and what an array supplies, and the words for a mismatch.
+
+use std::{fmt::Display, rc::Rc};
+
+use super::{Program, ShaderInput, link, suggest};
+use crate::{
+    context::{Feed, Origin, Signature},
+    driver::Driver,
+    error::Error,
+    format::{AnyFormat, ScalarType},
+    layout::Field,
+    value::{Constant, GlslType, Scalar},
+};
+
+impl Program {
+    /// Checks every input that `signature` feeds. The full check runs once for each signature.
+    #[inline]
+    pub(crate) fn accept(
+        &self,
+        driver: &Driver,
+        signature: &Rc<Signature>,
+        array: impl Display,
+    ) -> Result<(), Error> {
+        let known = self.accepted.borrow().binary_search_by_key(&signature.id, |known| known.id);
+        if let Err(position) = known {
+            self.check_feeds(driver, &signature.feeds, &array)?;
+            self.accepted.borrow_mut().insert(position, signature.clone());
+        }
+        Ok(())
+    }
+
+    /// Checks the constant for a location that an input takes and `feeds` do not.
+    #[inline]
+    pub(crate) fn check_constant(
+        &self,
+        location: u32,
+        constant: Option<&Constant>,
+        feeds: &[Feed],
+        array: impl Display,
+    ) -> Result<(), Error> {
+        for input in self.inputs.iter().filter(|input| input.mask() >> location & 1 != 0) {
+            let Some(constant) = constant else {
+                return Err(unfed(input, location, feeds, &array));
+            };
+            check_type(input, location, constant.format, Supplier::Constant)?;
+        }
+        Ok(())
+    }
+
+    /// Checks the inputs that have a field of their name, and those known to be explicit.
+    pub(super) fn check_named_inputs(&self, feeds: &[Feed]) -> Result<(), Error> {
+        for input in self.inputs.iter() {
+            if check_namesake(input, feeds)? || input.explicit.get() == Some(true) {
+                check_types(input, feeds)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn check_feeds(
+        &self,
+        driver: &Driver,
+        feeds: &[Feed],
+        array: &dyn Display,
+    ) -> Result<(), Error> {
+        for input in self.inputs.iter() {
+            if let Some(varyings) = &self.varyings {
+                let named = check_namesake(input, feeds)?;
+                let from_field = feeding(input, feeds).find(|feed| feed.origin.is_some());
+                let explicit = || link::is_explicit(driver, self.gl_name(), varyings, input);
+                if let Some(feed) = from_field.filter(|_| !named && !explicit()) {
+                    return Err(unfed(input, feed.location, feeds, array));
+                }
+            }
+            check_types(input, feeds)?;
+        }
+        Ok(())
+    }
+}
+
+fn feeding<'a>(input: &ShaderInput, feeds: &'a [Feed]) -> impl Iterator<Item = &'a Feed> + use<'a> {
+    let locations = input.location()..input.end();
+    feeds.iter().filter(move |feed| locations.contains(&feed.location))
+}
+
+/// Whether a field has the input's name. If so, it must be at its location, and be as long.
+fn check_namesake(input: &ShaderInput, feeds: &[Feed]) -> Result<bool, Error> {
+    let mut origins = feeds.iter().filter_map(|feed| Some((feed.location, feed.origin.as_ref()?)));
+    let Some((at, origin)) =
+        origins.find(|(_, origin)| origin.field().name() == Some(input.name()))
+    else {
+        return Ok(false);
+    };
+    let (field, field_location) = (origin.field(), at - origin.column);
+    if field_location != input.location() {
+        let (input, location, field) =
+            (input.name().to_owned(), input.location(), field.to_string());
+        return Err(Error::InputMisplaced { input, location, field, field_location });
+    }
+    if field.columns() < input.columns() {
+        let supply = format!("{field} has {} of its {} columns", field.columns(), input.columns());
+        let mend = "Give the field a vector for each column or array element.".to_owned();
+        return Err(mismatch(input, input.location(), supply, mend));
+    }
+    Ok(true)
+}
+
+#[derive(Clone, Copy)]
+enum Supplier<'a> {
+    Field(&'a Field),
+    Attribute,
+    Constant,
+}
+
+fn check_types(input: &ShaderInput, feeds: &[Feed]) -> Result<(), Error> {
+    feeding(input, feeds).try_for_each(|feed| {
+        let supplier =
+            feed.origin.as_ref().map_or(Supplier::Attribute, |o| Supplier::Field(o.field()));
+        check_type(input, feed.location, feed.format, supplier)
+    })
+}
+
+#[inline]
+fn check_type(
+    input: &ShaderInput,
+    location: u32,
+    format: AnyFormat,
+    supplier: Supplier<'_>,
+) -> Result<(), Error> {
+    let given = format.scalar_type();
+    // GL fills in missing components, except for doubles.
+    let enough = given != ScalarType::Double || format.components() >= input.components();
+    if input.scalar_type() == Some(given) && enough {
+        return Ok(());
+    }
+    Err(type_mismatch(input, location, format, supplier))
+}
+
+#[cold]
+fn type_mismatch(
+    input: &ShaderInput,
+    location: u32,
+    format: AnyFormat,
+    supplier: Supplier<'_>,
+) -> Error {
+    let (who, noun) = match supplier {
+        Supplier::Field(field) => (field.to_string(), "field"),
+        Supplier::Attribute => (format!("attribute {location}"), "format"),
+        Supplier::Constant => ("its constant".to_owned(), "constant"),
+    };
+    let (given, components) = (format.scalar_type(), format.components());
+    let class = match given {
+        ScalarType::Float => "floats",
+        ScalarType::Int => "signed integers",
+        ScalarType::Uint => "unsigned integers",
+        ScalarType::Double if input.scalar_type() == Some(given) => "too few doubles",
+        ScalarType::Double => "doubles",
+    };
+    let fitting = GlslType::new(Scalar::Number(given), 1, components as u8);
+    let fitting = fitting.array_of(input.columns() as usize);
+    let mend = match suggest::rust_types(input, format) {
+        Some(types) => format!("Declare the input as `{fitting}`, or the {noun} as {types}."),
+        None => format!("Declare the input as `{fitting}`."),
+    };
+    mismatch(input, location, format!("{who} supplies {class} ({format})"), mend)
+}
+
+fn mismatch(input: &ShaderInput, location: u32, supply: String, mend: String) -> Error {
+    let (declared, input) = (input.declared(), input.name().to_owned());
+    Error::InputMismatch { input, location, declared, supply, mend }
+}
+
+#[cold]
+fn unfed(input: &ShaderInput, location: u32, feeds: &[Feed], array: &dyn Display) -> Error {
+    let fields = || feeds.iter().filter_map(|feed| feed.origin.as_ref().map(Origin::field));
+    let name = input.name();
+    let near =
+        suggest::nearest(name, fields().filter_map(Field::name).filter(|&other| other != name));
+    let mend = match near {
+        Some(near) => format!("Did you mean `{near}`? Otherwise add"),
+        None if fields().any(|field| field.name().is_none()) => {
+            "Name an unnamed field with `Attachment::name`, or add".to_owned()
+        }
+        None => "Add".to_owned(),
+    };
+    let mend = format!(
+        "{mend} a field `{name}`, give the input a field's `layout(location = …)`, or set a constant."
+    );
+    Error::InputUnfed { array: array.to_string(), input: name.to_owned(), location, mend }
+}

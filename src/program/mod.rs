@@ -1,0 +1,221 @@
+//! Programs: just enough to link one against layouts, and to set plain uniforms.
+
+mod builder;
+mod input;
+mod link;
+mod matching;
+mod source;
+mod suggest;
+mod uniform;
+
+use std::{cell::RefCell, ffi::CString, fmt, rc::Rc};
+
+pub use builder::ProgramBuilder;
+pub use input::ShaderInput;
+pub use uniform::{UniformKey, UniformLocation};
+
+use crate::{
+    context::{AttribIndex, Context, Handle, Ownership, Signature, unique_id},
+    driver::{Driver, Object, Primitive, Stages, Variable},
+    error::Error,
+    layout::Layout,
+};
+
+/// A linked shader program, whose inputs every draw is checked against.
+///
+/// ```
+/// use glattrib::{Program, Unorm8, Vertex};
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// struct Corner { position: [f32; 2], color: [Unorm8; 4] }
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// let program = Program::new(
+///     &gl,
+///     &Corner::layout(),
+///     "in vec2 position; in vec4 color; uniform float scale; out vec4 tint;
+///      void main() { gl_Position = vec4(scale * position, 0.0, 1.0); tint = color; }",
+///     "in vec4 tint; out vec4 pixel; void main() { pixel = tint; }",
+/// )?;
+/// program.set_uniform(&gl, "scale", 0.5)?;
+/// assert_eq!(program.attrib_index("color")?.get(), 1);
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+///
+/// # Source
+///
+/// Source without a `#version` gets `330 core`, or on ES `300 es` with high precision, so one text
+/// runs on both. A byte-order mark, CRLF, comments before `#version` and accents in comments are
+/// accepted on every driver, and errors keep your line numbers.
+///
+/// # The match with an array
+///
+/// Locations decide, and each field's name is bound to its location when the program links. An
+/// input then needs a field of its name, or an explicit location with a field there, or a constant.
+/// What feeds it must be of its class: float, signed, unsigned or double. Attributes that were
+/// specified by number, and adopted programs, are matched by location and class alone.
+pub struct Program {
+    pub(crate) id: u64,
+    pub(crate) handle: Handle,
+    /// In order of location.
+    pub(crate) inputs: Rc<[ShaderInput]>,
+    /// A bit for each location that an input takes.
+    pub(crate) locations: u64,
+    /// In order of name.
+    uniforms: Vec<Variable>,
+    stages: Stages,
+    /// What a copy needs to link as this did. `None` if it was adopted.
+    varyings: Option<Vec<CString>>,
+    /// The signatures that have passed the full check, in order of id.
+    accepted: RefCell<Vec<Rc<Signature>>>,
+}
+
+static_assertions::assert_not_impl_any!(Program: Send, Sync);
+
+impl Program {
+    /// Compiles and links a vertex and a fragment shader for these layouts.
+    ///
+    /// `layouts` is one layout, or one for each buffer in the order that they are attached, or `&[]`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`ProgramBuilder::build`].
+    #[doc(alias = "glLinkProgram", alias = "glCompileShader")]
+    pub fn new(
+        gl: &Context,
+        layouts: &(impl AsRef<[Layout]> + ?Sized),
+        vertex: &str,
+        fragment: &str,
+    ) -> Result<Self, Error> {
+        Self::builder(vertex, fragment).layouts(layouts).build(gl)
+    }
+
+    /// Starts a program with further stages, bound locations or transform feedback.
+    pub fn builder<'a>(vertex: &'a str, fragment: &'a str) -> ProgramBuilder<'a> {
+        ProgramBuilder::new(vertex, fragment)
+    }
+
+    /// Wraps a program that other code linked. It is never relinked, and is matched by location.
+    ///
+    /// If its shaders have been detached, GL reveals its stages only by refusing a query, so this
+    /// then clears the error flag.
+    ///
+    /// # Safety
+    ///
+    /// While this handle lives, other code does not relink or delete the program. The name is
+    /// adopted as [`Ownership::Owned`] at most once, and then by no other handle.
+    ///
+    /// # Errors
+    ///
+    /// If `name` is no linked program.
+    #[allow(unsafe_code)]
+    pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
+        let driver = gl.current()?;
+        let refuse = |reason| Err(Error::CannotAdopt { name, reason });
+        if !driver.is_linked_program(name) {
+            return refuse("it is no program, or has not linked");
+        }
+        let inputs = ShaderInput::all(driver, name);
+        if inputs.iter().any(|input| input.end() > gl.limits().max_attribs) {
+            return refuse("an input lies beyond `Limits::max_attribs`");
+        }
+        Ok(Self::wrap(driver, gl.register(Object::Program(name), ownership), inputs, None))
+    }
+
+    fn wrap(
+        driver: &Driver,
+        handle: Handle,
+        inputs: Vec<ShaderInput>,
+        varyings: Option<Vec<CString>>,
+    ) -> Self {
+        let mut uniforms = driver.uniforms(handle.name());
+        uniforms.sort_by(|a, b| a.name.cmp(&b.name));
+        Self {
+            id: unique_id(),
+            locations: inputs.iter().fold(0, |mask, input| mask | input.mask()),
+            inputs: inputs.into(),
+            uniforms,
+            stages: driver.stages(handle.name()),
+            varyings,
+            accepted: RefCell::default(),
+            handle,
+        }
+    }
+
+    /// The active inputs in order of location, without built-in ones such as `gl_VertexID`.
+    #[doc(alias = "glGetActiveAttrib")]
+    pub fn inputs(&self) -> &[ShaderInput] {
+        &self.inputs
+    }
+
+    /// The first location of an input.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such input, or the compiler has removed it.
+    #[doc(alias = "glGetAttribLocation")]
+    pub fn attrib_index(&self, name: &str) -> Result<AttribIndex, Error> {
+        match self.inputs.iter().find(|input| input.name() == name) {
+            Some(input) => Ok(AttribIndex::new(input.location(), self.handle.context())),
+            None => Err(Error::NoSuchInput {
+                program: self.handle.to_string(),
+                name: name.to_owned(),
+                hint: suggest::hint(name, self.inputs.iter().map(ShaderInput::name)),
+            }),
+        }
+    }
+
+    /// Names the program in errors, and in tools such as RenderDoc.
+    ///
+    /// # Errors
+    ///
+    /// If another context made the program.
+    pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
+        self.check_context(gl)?;
+        gl.acting().map(|driver| self.handle.set_label(driver, label))
+    }
+
+    /// The GL name. Other code may set its uniforms and block bindings, but not relink it.
+    #[inline]
+    pub fn gl_name(&self) -> u32 {
+        self.handle.name()
+    }
+
+    #[inline]
+    pub(crate) fn check_context(&self, gl: &Context) -> Result<(), Error> {
+        gl.check_owns(self.handle.context(), &self.handle)
+    }
+
+    /// Refuses a primitive that the context or the program's stages do not take.
+    #[inline]
+    pub(crate) fn check_primitive(&self, gl: &Context, primitive: Primitive) -> Result<(), Error> {
+        if self.stages == Stages::Plain && primitive.required_capability().is_none() {
+            return Ok(());
+        }
+        self.check_staged_primitive(gl, primitive)
+    }
+
+    fn check_staged_primitive(&self, gl: &Context, primitive: Primitive) -> Result<(), Error> {
+        gl.require(primitive.required_capability(), format_args!("drawing {primitive:?}"))?;
+        let reason = match (self.stages, primitive) {
+            (Stages::Tessellation, Primitive::Patches(vertices)) => {
+                let allowed = 1..u64::from(gl.limits().max_patch_vertices) + 1;
+                let limit = "GL_MAX_PATCH_VERTICES";
+                return Error::check_limit("the size of a patch", vertices.into(), allowed, limit);
+            }
+            (Stages::Tessellation, _) => "it has tessellation, so draw `Primitive::Patches`".into(),
+            (_, Primitive::Patches(_)) => "patches need a tessellation evaluation shader".into(),
+            (Stages::Geometry(input), _) if input != primitive.family() => {
+                format!("its geometry shader takes {input:?}, as a list or a strip")
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::PrimitiveMismatch { program: self.handle.to_string(), primitive, reason })
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Program({}, inputs {:?})", self.handle, self.inputs)
+    }
+}

@@ -1,0 +1,81 @@
+//! What the user may have meant.
+
+use super::ShaderInput;
+use crate::format::{AnyFormat, ComponentType, ScalarType};
+
+/// The candidate that `name` is most likely a misspelling or a prefixed form of.
+pub(super) fn nearest<'a>(
+    name: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let name = name.to_lowercase();
+    let score = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        let (shorter, edits) = (name.len().min(candidate.len()), edits(&name, &candidate));
+        let contained = shorter > 1 && (name.contains(&candidate) || candidate.contains(&name));
+        (edits <= (shorter + 1) / 3 || contained).then_some(edits)
+    };
+    candidates.filter_map(|candidate| Some((score(candidate)?, candidate))).min().map(|best| best.1)
+}
+
+/// A sentence on what there is, when `name` is not among the `active` variables.
+pub(super) fn hint<'a>(name: &str, active: impl Iterator<Item = &'a str> + Clone) -> String {
+    if let Some(near) = nearest(name, active.clone()) {
+        return format!("Did you mean `{near}`?");
+    }
+    let active = active.collect::<Vec<_>>().join(", ");
+    let active = if active.is_empty() { "none" } else { &active };
+    format!("The compiler removes what is unused; the active ones are: {active}.")
+}
+
+/// The Rust types, near to `format`, that could feed `input`.
+pub(super) fn rust_types(input: &ShaderInput, format: AnyFormat) -> Option<String> {
+    let (wanted, stored) = (input.scalar_type()?, format.component_type());
+    let (bits, signed) = (8 * stored.bytes(), stored.is_signed_integer());
+    let components = match wanted {
+        ScalarType::Float if stored.is_integer() => {
+            let normalized = if signed { "Snorm" } else { "Unorm" };
+            vec![format!("{normalized}{bits}"), format!("Scaled<{stored}>")]
+        }
+        ScalarType::Float if stored == ComponentType::F64 => vec!["Narrowed".into(), "f32".into()],
+        ScalarType::Float => vec!["f32".into()],
+        ScalarType::Int => vec![format!("i{}", bits.min(32))],
+        ScalarType::Uint => vec![format!("u{}", bits.min(32))],
+        ScalarType::Double => vec!["f64".into()],
+    };
+    let size = if wanted == ScalarType::Double { input.components() } else { format.components() };
+    let vector = |component: &String| match size {
+        1 => format!("`{component}`"),
+        _ => format!("`[{component}; {size}]`"),
+    };
+    Some(components.iter().map(vector).collect::<Vec<_>>().join(" or "))
+}
+
+/// The Levenshtein distance.
+fn edits(a: &str, b: &str) -> usize {
+    let mut row: Vec<usize> = (0..=b.len()).collect();
+    for (i, a) in a.bytes().enumerate() {
+        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
+        for (j, b) in b.bytes().enumerate() {
+            let best = (diagonal + usize::from(a != b)).min(row[j] + 1).min(row[j + 1] + 1);
+            diagonal = std::mem::replace(&mut row[j + 1], best);
+        }
+    }
+    row[b.len()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn misspellings_and_prefixes_find_their_field() {
+        let near = |name| nearest(name, ["position", "normal", "color", "uv"].into_iter());
+        assert_eq!(near("colour"), Some("color"));
+        assert_eq!(near("aPos"), None);
+        assert_eq!(near("a_Position"), Some("position"));
+        assert_eq!(near("nromal"), Some("normal"));
+        assert_eq!(near("in_uv"), Some("uv"));
+        assert_eq!(near("tint"), None);
+    }
+}
