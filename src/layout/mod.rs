@@ -10,6 +10,7 @@ mod stride;
 mod vertex;
 
 pub use attribute::Attribute;
+#[cfg(any(feature = "glam-034", feature = "mint-05", feature = "nalgebra-035"))]
 pub(crate) use attribute::Vector;
 pub use convert::convert_vertices;
 pub use derive::{Members, Normalized, StandIn};
