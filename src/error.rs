@@ -11,8 +11,9 @@ use crate::{
 /// Why a call was refused. It has then changed nothing, and every object stays usable.
 ///
 /// Match on the variant, and show the message: it names the thing, the value, the limit and the
-/// mend. The wording of messages and of `String` fields may improve between releases.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+/// mend. The wording of messages and of `String` fields may improve between releases, and a variant
+/// may gain fields.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
 pub enum Error {
@@ -38,32 +39,58 @@ pub enum Error {
          3.0. On Debian and Ubuntu: apt install libegl1 libegl-mesa0 libgl1-mesa-dri"
     )]
     #[non_exhaustive]
-    NoDriver { reason: String },
+    NoDriver {
+        #[doc(hidden)]
+        reason: String,
+    },
 
     /// A headless context could not be made current.
     #[error("the headless context cannot be made current: {reason}")]
     #[non_exhaustive]
-    NotCurrent { reason: String },
+    NotCurrent {
+        #[doc(hidden)]
+        reason: String,
+    },
 
     /// The context lacks a [`Capability`].
     #[error("{what} needs {}, which this context lacks", capability.requirement())]
     #[non_exhaustive]
-    Unsupported { what: String, capability: Capability },
+    Unsupported {
+        #[doc(hidden)]
+        what: String,
+        capability: Capability,
+    },
 
     /// The context has no way to report this.
     #[error("{what} cannot be read: {reason}")]
     #[non_exhaustive]
-    Unreadable { what: &'static str, reason: &'static str },
+    Unreadable {
+        #[doc(hidden)]
+        what: &'static str,
+        #[doc(hidden)]
+        reason: &'static str,
+    },
 
     /// An object was used with a context, a program or a pool that did not make it.
     #[error("{object} belongs to another {owner}; use it only with the one that made it")]
     #[non_exhaustive]
-    ForeignObject { object: String, owner: &'static str },
+    ForeignObject {
+        object: String,
+        #[doc(hidden)]
+        owner: &'static str,
+    },
 
     /// A number is beyond one of the context's [`Limits`](crate::Limits), or beyond GL's types.
     #[error("{what} is {value}, but must be in {}..{} ({limit})", allowed.start, allowed.end)]
     #[non_exhaustive]
-    OutOfLimits { what: String, value: u64, allowed: Range<u64>, limit: &'static str },
+    OutOfLimits {
+        #[doc(hidden)]
+        what: String,
+        value: u64,
+        allowed: Range<u64>,
+        #[doc(hidden)]
+        limit: &'static str,
+    },
 
     /// The fields need more locations than the context has.
     #[error(
@@ -84,7 +111,11 @@ pub enum Error {
     /// The driver, or the allocator, has no room.
     #[error("there is no memory for {what} of {bytes} bytes; free something, or ask for less")]
     #[non_exhaustive]
-    OutOfMemory { what: &'static str, bytes: usize },
+    OutOfMemory {
+        #[doc(hidden)]
+        what: &'static str,
+        bytes: usize,
+    },
 
     /// A size in bytes does not fit an `isize`.
     #[error("{len} elements of {element_bytes} bytes are more than any buffer can hold")]
@@ -104,12 +135,22 @@ pub enum Error {
     /// An adopted buffer does not allow this.
     #[error("{buffer} cannot be {action}: {reason}")]
     #[non_exhaustive]
-    BufferAccess { buffer: String, action: &'static str, reason: &'static str },
+    BufferAccess {
+        buffer: String,
+        #[doc(hidden)]
+        action: &'static str,
+        #[doc(hidden)]
+        reason: &'static str,
+    },
 
     /// A GL name is not what it was adopted as.
     #[error("GL name {name} cannot be adopted: {reason}")]
     #[non_exhaustive]
-    CannotAdopt { name: u32, reason: &'static str },
+    CannotAdopt {
+        name: u32,
+        #[doc(hidden)]
+        reason: &'static str,
+    },
 
     /// A shader does not compile. The log has the line numbers of the source as it was given.
     #[error("the {stage} shader does not compile:\n{log}")]
@@ -132,12 +173,22 @@ pub enum Error {
     /// The program has no active input of this name.
     #[error("{program} has no active input `{name}`. {hint}")]
     #[non_exhaustive]
-    NoSuchInput { program: String, name: String, hint: String },
+    NoSuchInput {
+        program: String,
+        name: String,
+        #[doc(hidden)]
+        hint: String,
+    },
 
     /// The program has no active uniform of this name.
     #[error("{program} has no active uniform `{name}`. {hint}")]
     #[non_exhaustive]
-    NoSuchUniform { program: String, name: String, hint: String },
+    NoSuchUniform {
+        program: String,
+        name: String,
+        #[doc(hidden)]
+        hint: String,
+    },
 
     /// A value has another type than its uniform, or more elements.
     #[error("uniform `{name}` is a `{declared}`, but the value is a `{given}`; make them agree")]
@@ -149,7 +200,15 @@ pub enum Error {
         "shader input `{input}` (location {location}) is a `{declared}`, but {supply}.\n{mend}"
     )]
     #[non_exhaustive]
-    InputMismatch { input: String, location: u32, declared: String, supply: String, mend: String },
+    InputMismatch {
+        input: String,
+        location: u32,
+        declared: String,
+        #[doc(hidden)]
+        supply: String,
+        #[doc(hidden)]
+        mend: String,
+    },
 
     /// A shader input has the name of a field that is at another location.
     #[error(
@@ -162,12 +221,23 @@ pub enum Error {
     /// A shader input has no field of its name, no field at an explicit location, and no constant.
     #[error("nothing in {array} feeds shader input `{input}` (location {location}).\n{mend}")]
     #[non_exhaustive]
-    InputUnfed { array: String, input: String, location: u32, mend: String },
+    InputUnfed {
+        array: String,
+        input: String,
+        location: u32,
+        #[doc(hidden)]
+        mend: String,
+    },
 
     /// The program's stages do not take this primitive.
     #[error("{program} cannot draw {primitive:?}: {reason}")]
     #[non_exhaustive]
-    PrimitiveMismatch { program: String, primitive: Primitive, reason: String },
+    PrimitiveMismatch {
+        program: String,
+        primitive: Primitive,
+        #[doc(hidden)]
+        reason: String,
+    },
 
     /// An enabled attribute has no buffer.
     #[error(
@@ -191,12 +261,22 @@ pub enum Error {
     /// A range of a draw ends before it starts.
     #[error("the draw's {what} start at {start} and end at {end}; the start must come first")]
     #[non_exhaustive]
-    ReversedRange { what: &'static str, start: u32, end: u32 },
+    ReversedRange {
+        #[doc(hidden)]
+        what: &'static str,
+        start: u32,
+        end: u32,
+    },
 
     /// A draw without indices reads a vertex that is not there.
     #[error("the draw reads vertex {vertex}, but {supply} has {count} vertices; shorten the range")]
     #[non_exhaustive]
-    VertexOutOfRange { vertex: i64, count: u32, supply: String },
+    VertexOutOfRange {
+        vertex: i64,
+        count: u32,
+        #[doc(hidden)]
+        supply: String,
+    },
 
     /// An index names a vertex that is not there.
     #[error(
@@ -205,7 +285,13 @@ pub enum Error {
         plus(" with base vertex", (*base_vertex).into())
     )]
     #[non_exhaustive]
-    IndexOutOfRange { index: u32, base_vertex: i32, count: u32, supply: String },
+    IndexOutOfRange {
+        index: u32,
+        base_vertex: i32,
+        count: u32,
+        #[doc(hidden)]
+        supply: String,
+    },
 
     /// An instance reads an element that is not there.
     #[error(
@@ -220,6 +306,7 @@ pub enum Error {
         base_instance: u32,
         element: u64,
         count: u32,
+        #[doc(hidden)]
         supply: String,
     },
 

@@ -153,7 +153,7 @@ pub use mesh::{Batch, Mesh, MeshId, MeshPool, MeshRange, Stream};
 pub use pass::{Draw, Pass};
 pub use program::{Program, ProgramBuilder, ShaderInput, UniformKey, UniformLocation};
 pub use types::{
-    Bgra8, Fixed, Index, Narrowed, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUfloat,
+    Bgra8, Fixed, IndexValue, Narrowed, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUfloat,
     PackedUnorm, PackedUnormBgra, PackedUscaled, Scaled, Snorm8, Snorm16, Snorm32, Unorm8, Unorm16,
     Unorm32,
 };

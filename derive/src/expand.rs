@@ -32,7 +32,9 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
     let seen: Vec<_> = fields.iter().map(|field| seen_as(field, krate)).collect();
     let members = fields.iter().zip(&seen).map(|(field, seen)| {
         let (member, label) = (&field.member, field.label());
-        let (rename, location) = (option(&field.options.name), option(&field.options.location));
+        // In a `const` block, the user's expression cannot return another layout.
+        let location = field.options.location.as_ref().map(|at| quote!(const { #at }));
+        let (rename, location) = (option(&field.options.name), option(&location));
         quote!(.add::<#seen>(#label, #rename, ::core::mem::offset_of!(Self, #member), #location))
     });
     let build = quote! {

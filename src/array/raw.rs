@@ -20,16 +20,16 @@ use crate::{
 /// # let gl = glattrib::Headless::new(1, 1)?;
 /// let buffer = VertexBuffer::new(&gl, &[0.0_f32; 15])?;
 /// let (position, uv, binding) = (gl.attrib_index(0)?, gl.attrib_index(1)?, gl.binding_index(1)?);
-/// let mut array = VertexArray::new(&gl)?;
+/// let (mut array, stride) = (VertexArray::new(&gl)?, Stride::Bytes(20));
 ///
 /// // The Pointer style.
-/// array.set_pointer(&gl, position, VertexFormat::<Float>::f32(Size::Three), &buffer, 20, 0)?;
+/// array.set_pointer(&gl, position, VertexFormat::<Float>::f32(Size::Three), &buffer, stride, 0)?;
 /// array.enable(&gl, position)?;
 ///
 /// // A format and a binding.
 /// array.set_format(&gl, uv, VertexFormat::<Float>::f32(Size::Two), 12)?;
 /// array.set_binding(&gl, uv, binding)?;
-/// array.set_vertex_buffer(&gl, binding, &buffer, 0, 20)?;
+/// array.set_vertex_buffer(&gl, binding, &buffer, 0, stride)?;
 /// array.enable(&gl, uv)?;
 ///
 /// assert_eq!(array.query_attrib(&gl, uv)?.offset, 12);
@@ -81,9 +81,9 @@ impl VertexArray {
         binding: BindingIndex,
         buffer: &VertexBuffer<V>,
         offset: usize,
-        stride: impl Into<Stride>,
+        stride: Stride,
     ) -> Result<(), Error> {
-        let (source, binding) = (source(buffer, offset, stride.into())?, binding.within(gl)?);
+        let (source, binding) = (source(buffer, offset, stride)?, binding.within(gl)?);
         self.change(gl, |spec| spec.set_source(binding, source))
     }
 
@@ -125,10 +125,10 @@ impl VertexArray {
         index: AttribIndex,
         format: impl Into<AnyFormat>,
         buffer: &VertexBuffer<V>,
-        stride: impl Into<Stride>,
+        stride: Stride,
         offset: usize,
     ) -> Result<(), Error> {
-        let (format, stride) = (format.into(), stride.into());
+        let format = format.into();
         let stride = if stride == Stride::Packed { Stride::Bytes(format.bytes()) } else { stride };
         let source = source(buffer, offset, stride)?;
         self.change_own_binding(gl, index, |spec, location| {

@@ -2,12 +2,12 @@ use std::{fmt, rc::Rc};
 
 use super::{Array, Attachment};
 use crate::{
-    buffer::IndexBuffer,
+    buffer::{IndexBuffer, Indices},
     context::{AttribIndex, BindingIndex, Context},
     driver::Primitive,
     error::Error,
     program::Program,
-    types::Index,
+    types::IndexValue,
     value::{ConstantSource, ConstantValue, ConstantValueF64, constants},
 };
 
@@ -88,7 +88,7 @@ impl VertexArray {
 
     /// Sets the indices of indexed draws.
     #[doc(alias = "glVertexArrayElementBuffer")]
-    pub fn set_index_buffer<I: Index>(
+    pub fn set_index_buffer<I: IndexValue>(
         &mut self,
         gl: &Context,
         buffer: &IndexBuffer<I>,
@@ -162,9 +162,15 @@ impl VertexArray {
 
     /// Makes the all-ones index start a new primitive, unless a [`Draw`](crate::Draw) says
     /// otherwise. Without this, it is an index like any other.
+    ///
+    /// A context that cannot do as asked refuses the draw with [`Error::Unsupported`].
     #[doc(alias = "GL_PRIMITIVE_RESTART", alias = "glPrimitiveRestartIndex")]
     pub fn set_restart(&mut self, on: bool) {
         self.0.set(|body| body.restart = on);
+    }
+
+    pub(crate) fn indices(&self) -> Option<Rc<Indices>> {
+        self.0.body.borrow().spec.indices.clone()
     }
 
     #[inline]

@@ -14,7 +14,7 @@ use crate::{
     driver::Driver,
     error::Error,
     pack::IndexSpan,
-    types::{Index, IndexType},
+    types::{IndexType, IndexValue},
 };
 
 /// A GL buffer of `u8`, `u16` or `u32` indices, which knows their range.
@@ -44,7 +44,7 @@ pub struct IndexBuffer<I> {
 
 static_assertions::assert_not_impl_any!(IndexBuffer<u16>: Send, Sync);
 
-impl<I: Index> IndexBuffer<I> {
+impl<I: IndexValue> IndexBuffer<I> {
     /// Uploads `indices`.
     pub fn new(gl: &Context, indices: &[I]) -> Result<Self, Error> {
         let storage = Storage::new(gl, size_of::<I>(), indices.len(), cast_slice(indices))?;

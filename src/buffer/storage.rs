@@ -31,7 +31,7 @@ pub(crate) struct Storage {
     pub handle: Handle,
     element_bytes: usize,
     len: Cell<usize>,
-    writable: bool,
+    writable: Cell<bool>,
     mappable: Cell<bool>,
     watchers: RefCell<Vec<Weak<dyn Watcher>>>,
 }
@@ -61,12 +61,12 @@ impl Storage {
         }
         let handle = gl.register(Object::Buffer(name), ownership);
         let storage = Self::wrap(handle, element_bytes, facts.bytes / element_bytes);
-        Ok(Self { writable: facts.writable, mappable: facts.mappable.into(), ..storage })
+        Ok(Self { writable: facts.writable.into(), mappable: facts.mappable.into(), ..storage })
     }
 
     fn wrap(handle: Handle, element_bytes: usize, len: usize) -> Self {
-        let (mappable, watchers) = (Cell::new(true), RefCell::default());
-        Self { handle, element_bytes, len: len.into(), writable: true, mappable, watchers }
+        let (writable, mappable, watchers) = (Cell::new(true), Cell::new(true), RefCell::default());
+        Self { handle, element_bytes, len: len.into(), writable, mappable, watchers }
     }
 
     #[inline]
@@ -118,7 +118,7 @@ impl Storage {
     pub fn write(&self, gl: &Context, offset: usize, data: &[u8]) -> Result<(), Error> {
         self.check_context(gl)?;
         self.range(offset..offset.saturating_add(data.len() / self.element_bytes))?;
-        if !self.writable {
+        if !self.writable.get() {
             return Err(self.refusal("written", "its storage lacks GL_DYNAMIC_STORAGE_BIT"));
         }
         gl.acting()?.write_buffer(self.handle.name(), offset * self.element_bytes, data);
@@ -204,6 +204,7 @@ impl Storage {
         let filled = fill(driver, name).inspect_err(|_| driver.delete(Object::Buffer(name)))?;
         self.handle.replace(driver, Object::Buffer(name));
         self.len.set(len);
+        self.writable.set(usage != Usage::Persistent);
         self.mappable.set(usage != Usage::Persistent);
         self.notify(driver, Change::Storage);
         gl.collect_garbage();

@@ -59,6 +59,9 @@ impl<V: Vertex> VertexBuffer<V> {
     /// without `GL_MAP_PERSISTENT_BIT`. It may change the contents. The name is adopted as
     /// [`Ownership::Owned`] at most once, and then by no other handle.
     ///
+    /// Any other glattrib handle to the buffer counts as other code, and this one counts as other
+    /// code to it. So nothing is written through this one to a pool's or a stream's buffer.
+    ///
     /// # Errors
     ///
     /// If `name` is no buffer, or is mapped without that bit.

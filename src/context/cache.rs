@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 
 use super::Handle;
 use crate::{
-    driver::{DrawCall, Driver, MultiDrawScratch, Restart},
+    driver::{DrawCall, Driver, MultiDrawScratch, Restart, SavedState},
     shadow::{CurrentValues, Sampler},
 };
 
@@ -16,6 +16,9 @@ pub(crate) struct PassCache {
     ready: Cell<u64>,
     restart: Cell<Option<Restart>>,
     patch_vertices: Cell<u32>,
+    /// The array's name and the restart that a pass has set, and will undo when it ends.
+    left_array: Cell<u32>,
+    left_restart: Cell<bool>,
     pub current_values: RefCell<CurrentValues>,
     pub sampler: Sampler,
     /// Storage for multi-draws, kept so that they stop allocating.
@@ -35,6 +38,8 @@ impl PassCache {
             ready: Cell::new(Self::UNREADY),
             restart: Cell::new(None),
             patch_vertices: Cell::new(0),
+            left_array: Cell::new(0),
+            left_restart: Cell::new(false),
             current_values: CurrentValues::new(max_attribs).into(),
             sampler: Sampler::new(strict_shadow),
             calls: RefCell::default(),
@@ -75,19 +80,32 @@ impl PassCache {
     pub fn bind_array(&self, driver: &Driver, id: u64, name: u32) {
         if self.array.get() != id {
             self.array.set(id);
+            self.left_array.set(name);
             driver.bind_array(name);
         }
     }
 
-    /// Whether one of our arrays is known to be bound.
-    pub fn has_array(&self) -> bool {
-        self.array.get() != 0
+    /// Unbinds the array, turns restart off, and forgets everything.
+    pub fn end_pass(&self, driver: &Driver) {
+        self.left_array.set(0);
+        driver.bind_array(0);
+        self.set_restart(driver, None);
+        self.invalidate();
+    }
+
+    /// Takes what a running pass has set out of `saved`, so that it cannot outlast that pass.
+    pub(super) fn disown(&self, saved: &mut SavedState) {
+        if saved.array == self.left_array.get() {
+            saved.array = 0;
+        }
+        saved.restart.iter_mut().for_each(|(_, on)| *on &= !self.left_restart.get());
     }
 
     #[inline]
     pub fn set_restart(&self, driver: &Driver, restart: Restart) {
         let old = self.restart.replace(Some(restart));
         if old != Some(restart) {
+            self.left_restart.set(restart.is_some());
             driver.set_restart(old, restart);
         }
     }

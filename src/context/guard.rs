@@ -32,13 +32,7 @@ impl Context {
     /// If a headless context cannot be made current.
     pub fn save_state(&self) -> Result<StateGuard<'_>, Error> {
         let mut saved = self.current()?.save_state();
-        // What a running pass has set must not come back after that pass has ended.
-        if self.cache.has_array() {
-            saved.array = 0;
-        }
-        if self.cache.restarts() {
-            saved.restart.iter_mut().for_each(|(_, on)| *on = false);
-        }
+        self.cache.disown(&mut saved);
         Ok(StateGuard { gl: self, saved })
     }
 }

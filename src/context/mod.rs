@@ -70,6 +70,9 @@ impl Context {
     /// - While a pass is alive, other code calls [`Pass::invalidate`](crate::Pass::invalidate)
     ///   after it changes the bound vertex array, the current program, primitive restart, the
     ///   patch size or a current attribute value.
+    /// - While other code has transform feedback running, a pass draws only with the program that
+    ///   it began with, since GL then ignores a change of program.
+    /// - After [`log_debug_messages`](Self::log_debug_messages), the logger does not use GL.
     ///
     /// # Errors
     ///

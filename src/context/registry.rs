@@ -11,6 +11,7 @@ use crate::driver::{Driver, Object};
 
 /// Who deletes an adopted GL object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Ownership {
     /// glattrib, once the object has been dropped.
     Owned,

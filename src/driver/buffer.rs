@@ -3,10 +3,7 @@
 use std::ptr::{self, NonNull};
 
 use super::{Api, Backend, Driver, Object, Workaround};
-use crate::{
-    capability::Capability,
-    sys::{self, COPY_READ_BUFFER as READ, COPY_WRITE_BUFFER as WRITE},
-};
+use crate::sys::{self, COPY_READ_BUFFER as READ, COPY_WRITE_BUFFER as WRITE};
 
 const PERSISTENT: u32 = sys::MAP_WRITE_BIT | sys::MAP_PERSISTENT_BIT | sys::MAP_COHERENT_BIT;
 
@@ -135,7 +132,7 @@ impl Driver {
         let get = |parameter| self.buffer_parameter(name, parameter);
         self.preserving(WRITE, sys::COPY_WRITE_BUFFER_BINDING, || {
             let immutable =
-                self.has(Capability::BufferStorage) && get(sys::BUFFER_IMMUTABLE_STORAGE) != 0;
+                self.features.immutable_buffers && get(sys::BUFFER_IMMUTABLE_STORAGE) != 0;
             let flags = if immutable { get(sys::BUFFER_STORAGE_FLAGS) as u32 } else { !0 };
             let persistent = get(sys::BUFFER_ACCESS_FLAGS) as u32 & sys::MAP_PERSISTENT_BIT != 0;
             Some(BufferFacts {

@@ -10,12 +10,22 @@ use crate::{
 };
 
 impl Driver {
-    /// Sets the current value of an attribute. A double needs [`Capability::DoubleInputs`].
-    pub fn set_constant(&self, index: u32, constant: &Constant) {
-        if self.has_call_for(constant) {
-            // SAFETY: the context has the call.
-            return unsafe { self.issue_constant(index, constant) };
+    /// Sets the current value of an attribute, which we `last` set to another. A double needs
+    /// [`Capability::DoubleInputs`].
+    pub fn set_constant(&self, index: u32, constant: &Constant, last: Option<&Constant>) {
+        let has_call = self.has_call_for(constant);
+        let shrinks = last.is_some_and(|last| last.components > constant.components);
+        if !has_call || (shrinks && self.features.uses(Workaround::MesaStaleConstantComponents)) {
+            self.issue_converted(index, constant);
         }
+        if has_call {
+            // SAFETY: the context has the call.
+            unsafe { self.issue_constant(index, constant) };
+        }
+    }
+
+    /// Sets all four components, as the CPU works them out.
+    fn issue_converted(&self, index: u32, constant: &Constant) {
         // SAFETY: each pointer is to four components.
         unsafe {
             match constant.value() {
@@ -36,9 +46,7 @@ impl Driver {
         let (format, desktop) = (constant.format, self.features.info.api == Api::Gl);
         match (format.class(), format.component_type()) {
             _ if format.is_bgra() => false,
-            _ if is_snorm(constant) && self.features.uses(Workaround::MesaOldSnormConstants) => {
-                false
-            }
+            _ if is_snorm(constant) && self.features.uses(Workaround::OldSnormConstants) => false,
             (_, T::F16 | T::Fixed) => false,
             (_, T::F32) => true,
             (_, T::Ufloat10_11_11) => self.has(Capability::UfloatFormat),

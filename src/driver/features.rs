@@ -9,7 +9,9 @@ use crate::{capability::Capability, sys};
 const MOST_LOCATIONS: u32 = 64;
 
 /// A context's limits. One that it cannot report has the value that GL guarantees.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+///
+/// The least values below are those of OpenGL and OpenGL ES.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
     /// `GL_MAX_VERTEX_ATTRIBS`: at least 16, and counted up to 64.
@@ -25,12 +27,25 @@ pub struct Limits {
     pub(crate) texture_units: u32,
 }
 
+impl Limits {
+    const GUARANTEED: Self = Self {
+        max_attribs: 16,
+        max_bindings: 16,
+        max_relative_offset: 2047,
+        max_stride: 2048,
+        max_patch_vertices: 0,
+        texture_units: 32,
+    };
+}
+
 pub(crate) struct Features {
     pub info: DriverInfo,
     pub limits: Limits,
     pub backend: Backend,
     capabilities: u64,
     workarounds: u64,
+    /// Whether other code can make immutable buffers, which no option changes.
+    pub(super) immutable_buffers: bool,
     /// Capabilities whose functions have a suffix, as ES extensions give them.
     pub(super) suffixes: Vec<(Capability, &'static str)>,
 }
@@ -43,11 +58,18 @@ impl Features {
         options: &Options,
         os: &str,
     ) -> Result<Self, LoadError> {
-        let (limits, backend, suffixes) = (Limits::default(), Backend::Pointer, Vec::new());
-        let mut this = Self { info, limits, backend, capabilities: 0, workarounds: 0, suffixes };
+        let mut this = Self {
+            info,
+            limits: Limits::GUARANTEED,
+            backend: Backend::Pointer,
+            capabilities: 0,
+            workarounds: 0,
+            immutable_buffers: false,
+            suffixes: Vec::new(),
+        };
         let es = this.info.api == Api::Gles;
 
-        for &capability in Capability::ALL.iter().filter(|c| !options.without.contains(c)) {
+        for &capability in Capability::ALL {
             let availability = capability.availability()[usize::from(es)];
             let core = availability.since.is_some_and(|since| this.info.version >= since);
             let extension = availability.extensions.iter().find(|&&name| extensions.contains(name));
@@ -56,6 +78,8 @@ impl Features {
                 this.suffixes.push((capability, &extension[3..6]));
             }
         }
+        this.immutable_buffers = this.has(Capability::BufferStorage);
+        options.without.iter().for_each(|&capability| this.keep_if(capability, false));
         let multi_base_vertex = !es || extensions.contains("GL_EXT_draw_elements_base_vertex");
         this.keep_if(Capability::MultiDraw, multi_base_vertex);
         this.keep_if(Capability::DirectStateAccess, this.has(Capability::AttribBinding));
@@ -70,7 +94,7 @@ impl Features {
 
         let missing = |backend: Backend| backend.required_capability().filter(|&c| !this.has(c));
         let avoided =
-            |backend| backend == Backend::Dsa && this.uses(Workaround::IntelWindowsBrokenDsa);
+            |backend| backend != Backend::Pointer && this.uses(Workaround::IntelWindowsBrokenDsa);
         let best = Backend::ALL.iter().copied().find(|&b| missing(b).is_none() && !avoided(b));
         let backend = options.backend.or(best).unwrap_or(Backend::Pointer);
         if let Some(capability) = missing(backend) {
@@ -92,20 +116,26 @@ impl Features {
         let binding = self.has(Capability::AttribBinding);
         let stride = self.info.at_least((4, 4), (3, 1)) && !self.uses(Workaround::AmdZeroMaxStride);
         let patches = self.has(Capability::Tessellation);
-        let max_attribs = limit(true, sys::MAX_VERTEX_ATTRIBS, 16).min(MOST_LOCATIONS);
+        let least = Limits::GUARANTEED;
+        let max_attribs =
+            limit(true, sys::MAX_VERTEX_ATTRIBS, least.max_attribs).min(MOST_LOCATIONS);
         self.limits = Limits {
             max_attribs,
             max_bindings: limit(binding, sys::MAX_VERTEX_ATTRIB_BINDINGS, max_attribs)
                 .min(MOST_LOCATIONS),
-            max_relative_offset: limit(binding, sys::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, 2047)
+            max_relative_offset: limit(
+                binding,
+                sys::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET,
+                least.max_relative_offset as u32,
+            ) as usize,
+            max_stride: limit(stride, sys::MAX_VERTEX_ATTRIB_STRIDE, least.max_stride as u32)
                 as usize,
-            max_stride: limit(stride, sys::MAX_VERTEX_ATTRIB_STRIDE, 2048) as usize,
             max_patch_vertices: limit(
                 patches,
                 sys::MAX_PATCH_VERTICES,
                 if patches { 32 } else { 0 },
             ),
-            texture_units: limit(true, sys::MAX_COMBINED_TEXTURE_IMAGE_UNITS, 32),
+            texture_units: limit(true, sys::MAX_COMBINED_TEXTURE_IMAGE_UNITS, least.texture_units),
         };
         let restart = self.has(Capability::PatchRestart);
         let restart = limit(restart, sys::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED, 0) != 0;
@@ -149,7 +179,7 @@ mod tests {
         assert_eq!(choose("", "3.3", &[dsa, binding], "linux").backend, Backend::Dsa);
         assert_eq!(choose("", "3.3", &[binding], "linux").backend, Backend::Binding);
         assert_eq!(choose("", "3.3", &[dsa], "linux").backend, Backend::Pointer);
-        assert_eq!(choose("Intel", "4.6.0 - Build 31", &[], "windows").backend, Backend::Binding);
+        assert_eq!(choose("Intel", "4.6.0 - Build 31", &[], "windows").backend, Backend::Pointer);
     }
 
     #[test]

@@ -8,7 +8,7 @@ use super::{Api, Backend, Driver, DriverInfo, Features, Options, integer};
 use crate::{capability::Capability, sys};
 
 /// Why a [`Context`](crate::Context) could not be loaded.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
 pub enum LoadError {
@@ -40,7 +40,12 @@ pub enum LoadError {
     /// An environment variable has a value that means nothing.
     #[error("{variable} is \"{value}\", but must be one of: {expected}")]
     #[non_exhaustive]
-    InvalidVariable { variable: &'static str, value: String, expected: String },
+    InvalidVariable {
+        variable: &'static str,
+        value: String,
+        #[doc(hidden)]
+        expected: String,
+    },
 }
 
 type Loader<'a> = &'a mut dyn FnMut(&CStr) -> *const c_void;

@@ -52,7 +52,7 @@ workarounds! {
         name: "intel-windows-broken-dsa",
         who: "Intel on Windows",
         symptom: "integer formats and buffers misbehave under DSA",
-        remedy: "DSA is not chosen, for arrays or for buffers",
+        remedy: "The `pointer` back end is chosen, and buffers go through a binding",
         source: "Magnum's list of driver workarounds",
         affects: |info, os| os == "windows" && info.vendor.contains("Intel") && !is_mesa(info),
     }
@@ -96,13 +96,21 @@ workarounds! {
         source: "wgpu's GL back end",
         affects: |info, _| info.renderer.contains("ANGLE") || info.version_string.contains("ANGLE"),
     }
-    MesaOldSnormConstants {
-        name: "mesa-old-snorm-constants",
+    OldSnormConstants {
+        name: "old-snorm-constants",
         who: "Mesa, and every driver up to GL 4.1",
         symptom: "signed normalised constants follow the old rule, so 0 reads as 0.0039",
         remedy: "They are converted on the CPU",
         source: "this crate's tests on Mesa 22.3",
         affects: |info, _| is_mesa(info) || (info.api == Api::Gl && info.version < (4, 2)),
+    }
+    MesaStaleConstantComponents {
+        name: "mesa-stale-constant-components",
+        who: "Mesa's desktop GL",
+        symptom: "a constant of fewer components than the one before can keep the rest of that one",
+        remedy: "After a longer one of ours, all four components are set first",
+        source: "this crate's tests on Mesa 22.3",
+        affects: |info, _| is_mesa(info) && info.api == Api::Gl,
     }
 }
 
@@ -124,10 +132,13 @@ mod tests {
         let intel = ("Intel", "Intel(R) UHD Graphics 630", "4.6.0 - Build 31.0.101.2115");
         assert_eq!(chosen(intel.0, intel.1, intel.2, "windows"), [IntelWindowsBrokenDsa]);
         let mesa = "4.6 (Core Profile) Mesa 24.0.5";
-        assert_eq!(chosen("Intel", "Mesa Intel(R) Xe", mesa, "linux"), [MesaOldSnormConstants]);
+        assert_eq!(
+            chosen("Intel", "Mesa Intel(R) Xe", mesa, "linux"),
+            [OldSnormConstants, MesaStaleConstantComponents]
+        );
         assert_eq!(
             chosen("VMware, Inc.", "SVGA3D; build: RELEASE;", mesa, "linux"),
-            [Svga3dBrokenDsaUpload, MesaOldSnormConstants]
+            [Svga3dBrokenDsaUpload, OldSnormConstants, MesaStaleConstantComponents]
         );
         let nvidia =
             |os| chosen("NVIDIA Corporation", "GeForce RTX 3060", "4.6.0 NVIDIA 572.83", os);
@@ -139,7 +150,7 @@ mod tests {
         );
         assert_eq!(
             chosen("Apple", "Apple M1", "4.1 Metal - 88", "macos"),
-            [NvidiaAppleEmptyBuffer, MesaOldSnormConstants]
+            [NvidiaAppleEmptyBuffer, OldSnormConstants]
         );
         assert_eq!(
             chosen("Google Inc.", "ANGLE (Direct3D11)", "OpenGL ES 3.0.0 (ANGLE 2.1)", "windows"),

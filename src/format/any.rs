@@ -170,8 +170,8 @@ impl AnyFormat {
         }
     }
 
-    /// The `size` argument of the GL calls.
-    pub(crate) const fn gl_size(self) -> i32 {
+    /// The `size` argument of the GL calls: 1 to 4, or `GL_BGRA`.
+    pub const fn gl_size(self) -> i32 {
         if self.bgra { sys::BGRA as i32 } else { self.size as i32 }
     }
 }

@@ -98,7 +98,8 @@ impl ComponentType {
         TYPES[self as usize].1
     }
 
-    pub(crate) const fn from_gl(token: u32) -> Option<Self> {
+    /// The type that a GL token names, if it names one.
+    pub const fn from_gl(token: u32) -> Option<Self> {
         let mut row = 0;
         while row < TYPES.len() {
             if TYPES[row].1 == token {

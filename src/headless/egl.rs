@@ -1,6 +1,9 @@
 //! A surfaceless context on an EGL device, through glutin.
 
-use std::ffi::{CStr, c_void};
+use std::{
+    env,
+    ffi::{CStr, c_void},
+};
 
 use glutin::{
     api::egl::{context::PossiblyCurrentContext, device::Device, display::Display},
@@ -22,7 +25,11 @@ impl Egl {
     pub fn new(apis: &[Api], compatibility: bool) -> Result<Self, String> {
         let devices =
             Device::query_devices().map_err(|error| format!("EGL lists no devices ({error})"))?;
-        let devices: Vec<_> = devices.collect();
+        let mut devices: Vec<_> = devices.collect();
+        // Mesa ignores its own switch once a device has been named.
+        if env::var_os("LIBGL_ALWAYS_SOFTWARE").is_some_and(|on| on == "1" || on == "true") {
+            devices.sort_by_key(|device| !device.extensions().contains("EGL_MESA_device_software"));
+        }
         let mut failure = "EGL lists no devices".to_owned();
         for (&api, device) in
             apis.iter().flat_map(|api| devices.iter().map(move |device| (api, device)))

@@ -47,7 +47,8 @@ impl Headless {
     /// A context with a target of this size, cleared to transparent black.
     ///
     /// It tries desktop GL and then ES. `GLATTRIB_API=gl|gles` picks one, and
-    /// `GLATTRIB_BACKEND=dsa|binding|pointer` forces a back end.
+    /// `GLATTRIB_BACKEND=dsa|binding|pointer` forces a back end. It takes the first device that
+    /// works, or Mesa's software one under `LIBGL_ALWAYS_SOFTWARE=1`.
     ///
     /// # Errors
     ///

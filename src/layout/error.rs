@@ -2,7 +2,7 @@ use super::Field;
 use crate::format::AnyFormat;
 
 /// Why fields do not make a layout.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
 pub enum LayoutError {
@@ -39,7 +39,13 @@ pub enum LayoutError {
     /// An offset or a stride is not a multiple of the component's size.
     #[error("{field} ({format}) has {what} {value}, which must be a multiple of {}", format.alignment())]
     #[non_exhaustive]
-    Misaligned { field: String, format: AnyFormat, what: &'static str, value: usize },
+    Misaligned {
+        field: String,
+        format: AnyFormat,
+        #[doc(hidden)]
+        what: &'static str,
+        value: usize,
+    },
 
     /// A field ends beyond what an address or a location can count.
     #[error("{field} ends beyond the largest possible offset or location")]

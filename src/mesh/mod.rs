@@ -12,20 +12,20 @@ pub use stream::{Batch, Stream};
 
 use crate::{
     array::VertexArray,
-    buffer::{IndexBuffer, Indices, Storage, VertexBuffer},
+    buffer::{IndexBuffer, Storage, VertexBuffer},
     context::Context,
     error::Error,
     layout::Vertex,
     pack::IndexSpan,
     pass::Part,
-    types::Index,
+    types::IndexValue,
 };
 
 /// The most elements in a shared buffer, since a base vertex is an `i32`.
 const MOST_ELEMENTS: u32 = i32::MAX as u32;
 
 /// A mesh that has no place yet, if its indices name only its own vertices.
-fn unplaced<I: Index>(
+fn unplaced<I: IndexValue>(
     vertices: usize,
     indices: Option<&[I]>,
     restart: bool,
@@ -50,15 +50,16 @@ fn label_all(
     label: &str,
     array: &VertexArray,
     vertices: &Storage,
-    indices: Option<&Indices>,
 ) -> Result<(), Error> {
     array.set_label(gl, label)?;
     vertices.set_label(gl, &format!("{label} vertices"))?;
-    indices.map_or(Ok(()), |indices| indices.storage.set_label(gl, &format!("{label} indices")))
+    array
+        .indices()
+        .map_or(Ok(()), |indices| indices.storage.set_label(gl, &format!("{label} indices")))
 }
 
 /// Two empty buffers, and an array that reads them.
-fn empty_buffers<V: Vertex, I: Index>(
+fn empty_buffers<V: Vertex, I: IndexValue>(
     gl: &Context,
 ) -> Result<(VertexArray, VertexBuffer<V>, IndexBuffer<I>), Error> {
     let (vertices, indices) = (VertexBuffer::zeroed(gl, 0)?, IndexBuffer::zeroed(gl, 0)?);

@@ -12,7 +12,7 @@ use crate::{
     pack::IndexSpan,
     pass::{Part, Pass},
     program::Program,
-    types::Index,
+    types::IndexValue,
 };
 
 /// Many indexed meshes of one layout in shared buffers, so that a list of them is one draw call.
@@ -78,7 +78,7 @@ pub struct MeshRange {
     pub indices: Range<u32>,
 }
 
-impl<V: Vertex, I: Index> MeshPool<V, I> {
+impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     /// An empty pool, which draws triangles.
     pub fn new(gl: &Context) -> Result<Self, Error> {
         let (array, vertices, indices) = super::empty_buffers(gl)?;
@@ -202,7 +202,7 @@ impl<V: Vertex, I: Index> MeshPool<V, I> {
 
     /// Names the array and the buffers in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
-        label_all(gl, label, &self.array, &self.vertices.storage, Some(&self.indices.indices))
+        label_all(gl, label, &self.array, &self.vertices.storage)
     }
 
     #[inline]

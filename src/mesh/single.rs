@@ -1,13 +1,13 @@
-use std::{fmt, rc::Rc};
+use std::fmt;
 
 use crate::{
     array::{Attachment, VertexArray},
-    buffer::{IndexBuffer, Indices, VertexBuffer},
+    buffer::{IndexBuffer, VertexBuffer},
     context::Context,
     driver::Primitive,
     error::Error,
     layout::Vertex,
-    types::Index,
+    types::IndexValue,
 };
 
 /// A vertex buffer, perhaps an index buffer, and the array that reads them.
@@ -32,12 +32,11 @@ use crate::{
 ///
 /// # Errors
 ///
-/// The methods fail as those of [`VertexBuffer`] and [`VertexArray`] do. Index values are checked
+/// The methods fail as those of [`VertexBuffer`] and [`VertexArray`] do. IndexValue values are checked
 /// when the mesh is drawn.
 pub struct Mesh<V> {
     array: VertexArray,
     vertices: VertexBuffer<V>,
-    indices: Option<Rc<Indices>>,
 }
 
 static_assertions::assert_not_impl_any!(Mesh<f32>: Send, Sync);
@@ -48,14 +47,18 @@ impl<V: Vertex> Mesh<V> {
         let vertices = VertexBuffer::new(gl, vertices)?;
         let mut array = VertexArray::new(gl)?;
         array.attach(gl, &vertices)?;
-        Ok(Self { array, vertices, indices: None })
+        Ok(Self { array, vertices })
     }
 
     /// Uploads vertices and the indices that make triangles of them.
-    pub fn indexed<I: Index>(gl: &Context, vertices: &[V], indices: &[I]) -> Result<Self, Error> {
+    pub fn indexed<I: IndexValue>(
+        gl: &Context,
+        vertices: &[V],
+        indices: &[I],
+    ) -> Result<Self, Error> {
         let (mut mesh, indices) = (Self::new(gl, vertices)?, IndexBuffer::new(gl, indices)?);
         mesh.array.set_index_buffer(gl, &indices)?;
-        Ok(Self { indices: Some(indices.indices), ..mesh })
+        Ok(mesh)
     }
 
     /// Makes it another primitive than triangles.
@@ -80,9 +83,9 @@ impl<V: Vertex> Mesh<V> {
         &self.vertices
     }
 
-    /// A handle to the index buffer, if the mesh was made with `I`s.
-    pub fn indices<I: Index>(&self) -> Option<IndexBuffer<I>> {
-        IndexBuffer::downcast(self.indices.as_ref()?)
+    /// A handle to the index buffer, if there is one and it holds `I`s.
+    pub fn indices<I: IndexValue>(&self) -> Option<IndexBuffer<I>> {
+        IndexBuffer::downcast(&self.array.indices()?)
     }
 
     /// The array.
@@ -97,7 +100,7 @@ impl<V: Vertex> Mesh<V> {
 
     /// Names the array and the buffers in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
-        super::label_all(gl, label, &self.array, &self.vertices.storage, self.indices.as_deref())
+        super::label_all(gl, label, &self.array, &self.vertices.storage)
     }
 }
 

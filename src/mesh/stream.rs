@@ -16,7 +16,7 @@ use crate::{
     layout::Vertex,
     pass::{Part, Pass},
     program::Program,
-    types::Index,
+    types::IndexValue,
 };
 
 /// Geometry that changes every frame: push it, and draw the [`Batch`] that comes back.
@@ -71,7 +71,7 @@ pub struct Batch {
     part: Part,
 }
 
-impl<V: Vertex, I: Index> Stream<V, I> {
+impl<V: Vertex, I: IndexValue> Stream<V, I> {
     /// An empty stream, which draws triangles.
     pub fn new(gl: &Context) -> Result<Self, Error> {
         let (array, vertices, indices) = super::empty_buffers(gl)?;
@@ -174,7 +174,7 @@ impl<V: Vertex, I: Index> Stream<V, I> {
 
     /// Names the array and the buffers in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
-        label_all(gl, label, &self.array, &self.vertices.storage, Some(&self.indices.indices))
+        label_all(gl, label, &self.array, &self.vertices.storage)
     }
 
     fn push_any(

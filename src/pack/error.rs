@@ -1,14 +1,19 @@
 use crate::format::AnyFormat;
 
 /// Why a conversion was refused. The output is then unchanged.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
 pub enum PackError {
     /// Two slices do not hold the same number of elements.
     #[error("the length of {what} is {actual}, but must be {expected} to match")]
     #[non_exhaustive]
-    LengthMismatch { what: &'static str, actual: usize, expected: usize },
+    LengthMismatch {
+        #[doc(hidden)]
+        what: &'static str,
+        actual: usize,
+        expected: usize,
+    },
 
     /// An index does not fit the narrower type.
     #[error(
@@ -21,7 +26,12 @@ pub enum PackError {
     /// A layout has no field of this name.
     #[error("layout `{layout}` has no field `{name}`; its fields are: {fields}")]
     #[non_exhaustive]
-    NoSuchField { layout: String, name: String, fields: String },
+    NoSuchField {
+        layout: String,
+        name: String,
+        #[doc(hidden)]
+        fields: String,
+    },
 
     /// One side of a conversion is integers and the other floats, or their shapes differ.
     #[error(
@@ -41,7 +51,10 @@ pub enum PackError {
     /// The layout has a fault, or its vertices overlap.
     #[error("a conversion needs valid vertices that lie one after another, but {reason}")]
     #[non_exhaustive]
-    InvalidLayout { reason: String },
+    InvalidLayout {
+        #[doc(hidden)]
+        reason: String,
+    },
 }
 
 impl PackError {

@@ -20,8 +20,11 @@ pub trait Packable: Pod + sealed::Sealed {}
 mod sealed {
     /// The conversions take slices whose lengths already match.
     pub trait Sealed: Sized {
+        #[doc(hidden)]
         const FLOATS: usize;
+        #[doc(hidden)]
         fn encode(floats: &[f32], out: &mut [Self]);
+        #[doc(hidden)]
         fn decode(packed: &[Self], out: &mut [f32]);
     }
 }

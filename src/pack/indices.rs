@@ -1,7 +1,7 @@
 use bytemuck::cast_slice;
 
 use super::{PackError, simd::vectorized};
-use crate::types::{Index, IndexType};
+use crate::types::{IndexType, IndexValue};
 
 /// Copies indices into a narrower type, such as `u32` into `u16`.
 ///
@@ -17,7 +17,10 @@ use crate::types::{Index, IndexType};
 /// # Errors
 ///
 /// If the lengths differ, or an index does not fit.
-pub fn narrow_indices<A: Index, B: Index>(indices: &[A], out: &mut [B]) -> Result<(), PackError> {
+pub fn narrow_indices<A: IndexValue, B: IndexValue>(
+    indices: &[A],
+    out: &mut [B],
+) -> Result<(), PackError> {
     narrow(indices, out, false)
 }
 
@@ -26,14 +29,14 @@ pub fn narrow_indices<A: Index, B: Index>(indices: &[A], out: &mut [B]) -> Resul
 /// # Errors
 ///
 /// If the lengths differ, or an index does not fit or would become the restart index.
-pub fn narrow_restart_indices<A: Index, B: Index>(
+pub fn narrow_indices_with_restart<A: IndexValue, B: IndexValue>(
     indices: &[A],
     out: &mut [B],
 ) -> Result<(), PackError> {
     narrow(indices, out, true)
 }
 
-fn narrow<A: Index, B: Index>(
+fn narrow<A: IndexValue, B: IndexValue>(
     indices: &[A],
     out: &mut [B],
     restart: bool,
@@ -73,7 +76,7 @@ impl IndexSpan {
     pub const ZEROS: Self = Self { least: 0, end_with_restart: 1, end: 1 };
     pub const ANY: Self = Self { least: 0, end_with_restart: u32::MAX, end: 1 << 32 };
 
-    pub fn of<I: Index>(indices: &[I]) -> Self {
+    pub fn of<I: IndexValue>(indices: &[I]) -> Self {
         Self::of_bytes(I::TYPE, cast_slice(indices))
     }
 
@@ -108,7 +111,7 @@ impl IndexSpan {
     }
 }
 
-fn scan<I: Index>(indices: &[I]) -> IndexSpan {
+fn scan<I: IndexValue>(indices: &[I]) -> IndexSpan {
     let (least, greatest, after) = vectorized(
         #[inline(always)]
         || {

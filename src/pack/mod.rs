@@ -32,5 +32,5 @@ pub use error::PackError;
 pub(crate) use floats::Codec;
 pub use floats::{Packable, decode, encode};
 pub(crate) use indices::IndexSpan;
-pub use indices::{narrow_indices, narrow_restart_indices};
+pub use indices::{narrow_indices, narrow_indices_with_restart};
 pub(crate) use strided::{copy_strided, copy_strided_raw};

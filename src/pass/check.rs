@@ -224,15 +224,18 @@ impl<'a> Target<'a> {
         self.gl.require(before_buffer.then_some(Capability::BaseVertex), what).map(|()| base)
     }
 
+    /// One more than the last vertex. With no buffer to read, GL's own numbers set the limit.
+    #[inline]
+    fn vertex_end(&self) -> i64 {
+        self.body.bounds.vertices.map_or(1 << 32, |limit| limit.elements.into())
+    }
+
     /// The call, if indices within `span` are within its bounds and name vertices that exist.
     #[inline]
     fn check_indices(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
         let (least, end) = (i64::from(span.least()), span.end(call.restart.is_some()) as i64);
         let base = i64::from(call.base_vertex);
-        let (low, high) = match self.body.bounds.vertices {
-            Some(limit) => (-base, i64::from(limit.elements) - base),
-            None => (0, 1 << 32),
-        };
+        let (low, high) = (-base, self.vertex_end() - base);
         if end == 0 || least < low || end > high {
             return None;
         }
@@ -257,11 +260,10 @@ impl<'a> Target<'a> {
     fn bad_index(&self, call: &DrawCall, span: IndexSpan) -> Error {
         let extremes = [(span.end(call.restart.is_some()) - 1) as u32, span.least()];
         let (base_vertex, (count, supply)) = (call.base_vertex, self.vertex_supply());
-        let exists =
-            |&index: &u32| (0..count.into()).contains(&(i64::from(index) + i64::from(base_vertex)));
-        if let Some(index) =
-            extremes.into_iter().find(|i| self.body.bounds.vertices.is_some() && !exists(i))
-        {
+        let exists = |&index: &u32| {
+            (0..self.vertex_end()).contains(&(i64::from(index) + i64::from(base_vertex)))
+        };
+        if let Some(index) = extremes.into_iter().find(|index| !exists(index)) {
             return Error::IndexOutOfRange { index, base_vertex, count, supply };
         }
         let (least, greatest) = call.hint.unwrap_or_default();

@@ -246,9 +246,7 @@ impl<'gl> Pass<'gl> {
 impl Drop for Pass<'_> {
     fn drop(&mut self) {
         if let Ok(driver) = self.gl.current() {
-            driver.bind_array(0);
-            self.gl.cache.set_restart(driver, None);
-            self.gl.cache.invalidate();
+            self.gl.cache.end_pass(driver);
             self.gl.collect_garbage();
         }
     }

@@ -86,7 +86,7 @@ impl<'a> ProgramBuilder<'a> {
         let varyings = varyings.collect::<Result<Vec<_>, _>>()?;
         let sources = self.shaders.iter().map(|&(stage, text)| {
             gl.require(stage.required_capability(), format_args!("a {stage} shader"))?;
-            let prepared = source::prepare(text, stage, gl.info());
+            let prepared = source::prepare(text, gl.info());
             prepared.map(|text| (stage, text)).map_err(|log| Error::Compile { stage, log })
         });
         let sources = sources.collect::<Result<Vec<_>, _>>()?;
@@ -98,6 +98,12 @@ impl<'a> ProgramBuilder<'a> {
             compiled.map_err(|log| Error::Compile { stage, log })?;
         }
         let inputs = link::link(driver, handle.name(), &feeds, &bound, &varyings)?;
+        if !varyings.is_empty() {
+            // The first draw may come while feedback runs, when no copy could be given varyings.
+            for input in &inputs {
+                link::is_explicit(driver, handle.name(), &varyings, input);
+            }
+        }
         let program = Program::wrap(driver, handle, inputs, Some(varyings));
         program.check_named_inputs(&feeds).map(|()| program)
     }

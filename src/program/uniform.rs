@@ -28,6 +28,7 @@ mod sealed {
     use super::{Context, Error, Program, UniformLocation};
 
     pub trait Sealed {
+        #[doc(hidden)]
         fn locate(self, gl: &Context, program: &Program) -> Result<UniformLocation, Error>;
     }
 }

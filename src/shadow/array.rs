@@ -45,8 +45,11 @@ impl ArrayShadow {
     /// Panics at the first difference from the driver.
     pub fn compare(&self, driver: &Driver, array: u32, subject: impl Display) {
         let difference = |index: u32| {
-            let ours = driver.expected_attrib_state(self.view(), index);
-            let drivers = driver.attrib_state(index, ours.format);
+            // Mesa reports only the low 32 bits of an offset.
+            let low =
+                |state: AttribState| AttribState { offset: state.offset & 0xFFFF_FFFF, ..state };
+            let ours = low(driver.expected_attrib_state(self.view(), index));
+            let drivers = low(driver.attrib_state(index, ours.format));
             (ours != drivers).then_some((index, ours, drivers))
         };
         // The binding is back as it was before anything panics.

@@ -32,8 +32,8 @@ impl CurrentValues {
     }
 
     pub fn set(&mut self, driver: &Driver, index: u32, constant: &Constant) {
-        driver.set_constant(index, constant);
-        self.last[index as usize] = Some(*constant);
+        let last = self.last[index as usize].replace(*constant);
+        driver.set_constant(index, constant, last.as_ref());
         self.known |= 1 << index;
         if COMPARES {
             compare(driver, index, constant);

@@ -5,7 +5,7 @@ use crate::sys;
     message = "`{Self}` is not an index type",
     note = "indices are `u8`, `u16` or `u32`: give a literal its type, as in `[0u16, 1, 2]`"
 )]
-pub trait Index: bytemuck::Pod + Default + Into<u32> + Ord + sealed::Sealed {}
+pub trait IndexValue: bytemuck::Pod + Default + Into<u32> + Ord + sealed::Sealed {}
 
 mod sealed {
     /// The erased form of an index type. Its value is its size in bytes.
@@ -17,8 +17,10 @@ mod sealed {
     }
 
     pub trait Sealed {
+        #[doc(hidden)]
         const TYPE: IndexType;
 
+        #[doc(hidden)]
         fn truncate(index: u32) -> Self;
     }
 }
@@ -27,7 +29,7 @@ pub(crate) use sealed::IndexType;
 
 macro_rules! indices {
     ($($ty:ty => $variant:ident),*) => {$(
-        impl Index for $ty {}
+        impl IndexValue for $ty {}
 
         impl sealed::Sealed for $ty {
             const TYPE: IndexType = IndexType::$variant;

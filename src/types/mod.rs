@@ -6,8 +6,8 @@ mod packed;
 mod scalar;
 mod ufloat;
 
-pub use index::Index;
 pub(crate) use index::IndexType;
+pub use index::IndexValue;
 pub use packed::{
     Bgra8, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUnorm, PackedUnormBgra, PackedUscaled,
 };

@@ -12,7 +12,7 @@ use crate::{
 
 /// A value for [`Pass::set_constant`](crate::Pass::set_constant). Its type picks the GL call.
 ///
-/// Every [`Attribute`] type but `f64` is one, and the shader sees what it would in an array.
+/// Each of the crate's [`Attribute`] types but `f64` is one, and reads as it would in an array.
 /// Scalars and tuples use the plain calls, and arrays the `v` calls.
 ///
 /// | value | call |
@@ -47,6 +47,7 @@ pub trait ConstantValueF64: ConstantSource {}
 pub struct Leading<const N: usize, W>(pub W);
 
 /// Seals the two traits above, and gives their bytes.
+#[doc(hidden)]
 pub trait ConstantSource: Copy {
     type Data: Attribute;
     /// Whether it is passed by pointer, to a `v` call.

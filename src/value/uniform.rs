@@ -26,6 +26,7 @@ pub trait UniformValue: UniformSource {}
 pub trait UniformValueF64: UniformSource {}
 
 /// Seals the two traits above, and gives their bytes.
+#[doc(hidden)]
 pub trait UniformSource {
     const TYPE: GlslType;
 

@@ -56,6 +56,8 @@ impl Offscreen {
 
     /// The context's own functions, apart from any [`glattrib::Context`].
     pub fn sys(&self) -> &sys::Gl {
+        // Asking for a function makes a headless context current.
+        self.get_proc_address(c"glGetError");
         &self.sys
     }
 
@@ -66,7 +68,7 @@ impl Offscreen {
         let out = pixels.as_mut_ptr().cast();
         // SAFETY: with GL's initial packing, this fills exactly `pixels`.
         unsafe {
-            self.sys.ReadPixels(
+            self.sys().ReadPixels(
                 0,
                 0,
                 width as i32,

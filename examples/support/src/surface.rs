@@ -26,7 +26,7 @@ pub fn best_config(configs: Box<dyn Iterator<Item = Config> + '_>) -> Config {
         let opaque = config.supports_transparency() != Some(true);
         (config.depth_size() < 24, config.num_samples().abs_diff(4), !opaque)
     };
-    configs.min_by_key(rank).expect("glutin reports an error when it finds no config")
+    configs.min_by_key(rank).expect("the display has a config with a depth buffer")
 }
 
 /// Desktop GL 3.3 or later, or else ES 3.0 or later, unless `GLATTRIB_API` picks one.

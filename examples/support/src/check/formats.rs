@@ -43,7 +43,7 @@ pub fn check_formats(gl: &Context) -> Result<Report, Error> {
             specified?;
             if offset > 0 {
                 array.set_binding(gl, index, binding)?;
-                array.set_vertex_buffer(gl, binding, &buffer, unit, stride)?;
+                array.set_vertex_buffer(gl, binding, &buffer, unit, Stride::Bytes(stride))?;
             }
             array.enable(gl, index)?;
 

@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Runs all the tests, and those of tests/gl on each of Mesa's software driver profiles.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+source scripts/packages.sh
+need_packages "${DRIVER_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}" \
+  mesa-vulkan-drivers xvfb xauth xdotool x11-apps assimp-testmodels gltfpack
+
+run() { cargo test --all-features --quiet "$@"; }
+
+if [ "$(uname -s)" != Linux ]; then
+  echo "The driver profiles need Mesa on Linux. Testing this machine's own driver."
+  run
+  run --release --test gl
+  exit
+fi
+
+# Mesa's software devices, even on a machine with a GPU.
+unset GLATTRIB_API GLATTRIB_BACKEND GALLIUM_DRIVER
+export LIBGL_ALWAYS_SOFTWARE=1 XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}
+for mesa in /usr/share/glvnd/egl_vendor.d/*mesa.json; do
+  [ ! -e "$mesa" ] || export __EGL_VENDOR_LIBRARY_FILENAMES=$mesa
+done
+
+# The name is what the context must turn out to be. The rest is the environment that makes it so.
+profile() {
+  echo "== $1"
+  env TEST_PROFILE="$1" "${@:2}" cargo test --all-features --quiet --test gl
+}
+
+echo "== every test, on the default driver"
+run
+run --test system
+
+no_4_4="-GL_ARB_direct_state_access -GL_ARB_buffer_storage"
+no_4_2="$no_4_4 -GL_ARB_vertex_attrib_binding -GL_ARB_base_instance"
+no_4_2+=" -GL_ARB_vertex_type_10f_11f_11f_rev -GL_ARB_multi_draw_indirect"
+profile "llvmpipe 4.5 core dsa" MESA_GL_VERSION_OVERRIDE=4.5
+profile "llvmpipe 4.5 compatibility dsa" MESA_GL_VERSION_OVERRIDE=4.5COMPAT
+profile "llvmpipe 4.3 core binding" MESA_GL_VERSION_OVERRIDE=4.3 MESA_EXTENSION_OVERRIDE="$no_4_4"
+profile "llvmpipe 4.1 core pointer" MESA_GL_VERSION_OVERRIDE=4.1 MESA_EXTENSION_OVERRIDE="$no_4_2"
+profile "softpipe 3.3 core dsa" GALLIUM_DRIVER=softpipe
+profile "zink 4.6 core dsa" GALLIUM_DRIVER=zink
+profile "llvmpipe 3.2 es binding" GLATTRIB_API=gles
+profile "llvmpipe 3.0 es pointer" GLATTRIB_API=gles MESA_GLES_VERSION_OVERRIDE=3.0
+
+echo "== release build"
+run --release --test gl --test cpu
+echo "All tests passed."

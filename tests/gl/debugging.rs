@@ -1,0 +1,135 @@
+//! The shadow, the driver's messages, and labels.
+
+use std::{cell::RefCell, ffi::CStr, ptr};
+
+use glattrib::{sys::*, *};
+
+use crate::{observe::*, rig::*};
+
+/// The panic of a draw after other code has tampered with the pass's array or state.
+fn complaint(gl: &Rig, tamper: impl FnOnce(&Gl)) -> Option<String> {
+    let (plot, mut mesh) = (Plot::of_xy(gl), ramp_mesh(gl, 8, &[0_u8]));
+    mesh.array_mut().set_constant(gl, gl.attrib_index(1).unwrap(), 3.0).unwrap();
+    mesh.set_label(gl, "rock").unwrap();
+    let mut pass = gl.pass();
+    pass.draw(&plot.program, &mesh).unwrap();
+    unsafe { gl.raw().BindBuffer(ARRAY_BUFFER, mesh.vertices().gl_name()) };
+    tamper(gl.raw());
+    // A release build would go on to draw from what was tampered with.
+    let draw = std::panic::AssertUnwindSafe(|| pass.draw(&plot.program, &mesh));
+    let outcome =
+        recorder::with_fault(|name, _| name.contains("Draw"), || std::panic::catch_unwind(draw));
+    outcome.err().map(|panic| *panic.downcast::<String>().unwrap())
+}
+
+#[test]
+fn in_a_debug_build_the_shadow_names_each_kind_of_difference() {
+    for gl in backends() {
+        let other = VertexBuffer::new(&gl, &[0_u8; 64]).unwrap();
+        let check = |says: &str, tamper: &dyn Fn(&Gl)| match complaint(&gl, tamper) {
+            Some(message) => assert!(cfg!(debug_assertions) && message.contains(says), "{message}"),
+            None => {
+                assert!(!cfg!(debug_assertions) || says.is_empty(), "the shadow missed: {says}")
+            }
+        };
+        let point = |raw: &Gl, size, stride, offset| unsafe {
+            raw.VertexAttribPointer(0, size, FLOAT, FALSE, stride, ptr::without_provenance(offset))
+        };
+        assert_eq!(complaint(&gl, |_| ()), None);
+        unsafe {
+            check(
+                "vertex array `rock`, attribute 0: enabled is true in glattrib's shadow, but false",
+                &|raw| raw.DisableVertexAttribArray(0),
+            );
+            check("attribute 9: enabled is false", &|raw| raw.EnableVertexAttribArray(9));
+            check("format is 1 x f32 in glattrib's shadow, but 2 x f32", &|raw| {
+                point(raw, 2, 4, 0)
+            });
+            check("but 1 x i32 in", &|raw| raw.VertexAttribIPointer(0, 1, INT, 4, ptr::null()));
+            check("stride is 4 in glattrib's shadow, but 8", &|raw| point(raw, 1, 8, 0));
+            check("offset is 0 in glattrib's shadow, but 12", &|raw| point(raw, 1, 4, 12));
+            check("divisor is 0 in glattrib's shadow, but 2", &|raw| raw.VertexAttribDivisor(0, 2));
+            check("attribute 0: buffer is", &|raw| {
+                raw.BindBuffer(ARRAY_BUFFER, other.gl_name());
+                point(raw, 1, 4, 0);
+            });
+            check("the element buffer is", &|raw| raw.BindBuffer(ELEMENT_ARRAY_BUFFER, 0));
+            check("attribute 1: the current value is Float([3.0", &|raw| {
+                raw.VertexAttrib1f(1, 4.0)
+            });
+            check("the bound vertex array is", &|raw| raw.BindVertexArray(0));
+            check("the current program is", &|raw| raw.UseProgram(0));
+            let switch = if gl.info().api == Api::Gl {
+                PRIMITIVE_RESTART
+            } else {
+                PRIMITIVE_RESTART_FIXED_INDEX
+            };
+            check("primitive restart is false", &|raw| raw.Enable(switch));
+            if gl.supports(Capability::AttribBinding) {
+                check("binding is 0 in glattrib's shadow, but 5", &|raw| {
+                    raw.VertexAttribBinding(0, 5)
+                });
+                check("relative offset is 0", &|raw| raw.VertexAttribFormat(0, 1, FLOAT, FALSE, 8));
+            }
+        }
+    }
+}
+
+thread_local! {
+    static LOGGED: RefCell<Vec<String>> = RefCell::default();
+}
+
+struct Logger;
+
+impl log::Log for Logger {
+    fn enabled(&self, _: &log::Metadata) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record) {
+        let line = format!("{} {} {}", record.level(), record.target(), record.args());
+        LOGGED.with_borrow_mut(|lines| lines.push(line));
+    }
+
+    fn flush(&self) {}
+}
+
+#[test]
+fn the_drivers_messages_go_to_the_log() {
+    log::set_logger(&Logger).unwrap();
+    log::set_max_level(log::LevelFilter::Warn);
+    let gl = Rig::new();
+    let lacking = gl.sibling(Options::new().without(Capability::Debug));
+    assert_refused!(lacking.log_debug_messages(), Error::Unsupported { .. });
+    if gl.supports(Capability::Debug) {
+        gl.log_debug_messages().unwrap();
+        unsafe { gl.raw().Enable(0xDEAD) };
+        assert_eq!(gl.take_error(), INVALID_ENUM);
+        assert_says!(LOGGED.take().join("\n"), "ERROR glattrib::driver");
+    }
+}
+
+#[test]
+fn labels_reach_the_driver_and_the_errors_and_survive_growth() {
+    for gl in backends() {
+        let (plot, mesh) = (Plot::of_xy(&gl), ramp_mesh(&gl, 1, &[0_u8]));
+        mesh.set_label(&gl, "rock").unwrap();
+        plot.program.set_label(&gl, &"é".repeat(300)).unwrap();
+        mesh.vertices().resize(&gl, 2).unwrap();
+        assert_says!(gl.pass().draw(&plot.program, &mesh).unwrap_err(), "vertex array `rock`");
+
+        let label = |kind, name| {
+            let mut text = [0_u8; 256];
+            unsafe {
+                gl.raw().GetObjectLabel(kind, name, 256, ptr::null_mut(), text.as_mut_ptr().cast())
+            };
+            CStr::from_bytes_until_nul(&text).unwrap().to_str().unwrap().to_owned()
+        };
+        if gl.supports(Capability::Debug) {
+            assert_eq!(label(VERTEX_ARRAY, mesh.array().gl_name()), "rock");
+            assert_eq!(label(BUFFER, mesh.vertices().gl_name()), "rock vertices");
+            assert_eq!(label(BUFFER, mesh.indices::<u8>().unwrap().gl_name()), "rock indices");
+            assert_eq!(label(PROGRAM, plot.program.gl_name()), "é".repeat(127));
+        }
+    }
+}

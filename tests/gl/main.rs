@@ -1,0 +1,27 @@
+//! The tests that need a driver. `scripts/test.sh` runs them on each profile.
+
+#![allow(clippy::undocumented_unsafe_blocks, reason = "raw calls here play the part of other code")]
+
+#[macro_use]
+mod rig;
+mod observe;
+
+mod bounds;
+mod buffers;
+mod constants;
+mod context;
+mod cost;
+mod debugging;
+mod draws;
+mod edits;
+mod fields;
+mod formats;
+mod lifetimes;
+mod matching;
+mod maths;
+mod pool;
+mod programs;
+mod sharing;
+mod soundness;
+mod state;
+mod stream;

@@ -1,0 +1,77 @@
+//! The maths crates' types as fields, constants and uniforms.
+
+#![cfg(any(feature = "glam-034", feature = "mint-05", feature = "nalgebra-035"))]
+
+use glattrib::*;
+
+use crate::{fields::arrives, observe::*, rig::*};
+
+/// `matrix` has the columns (1, 2, 3), (4, 5, 6) and (7, 8, 9), and `vector` is (1, 0, 2).
+fn check<M, V>(matrix: M, vector: V)
+where
+    M: Attribute + ConstantValue + UniformValue,
+    V: Attribute + ConstantValue + UniformValue,
+{
+    #[derive(Clone, Copy, Vertex)]
+    struct Both<M, V> {
+        v: V,
+        m: M,
+    }
+    let product = [15.0, 18.0, 21.0, 0.0];
+    arrives(
+        &[Both { v: vector, m: matrix }; 2],
+        "in vec3 v; in mat3 m;",
+        &["m * v, 0"],
+        &[product; 2],
+    );
+
+    let gl = Rig::new();
+    let inputs = "in vec3 v; in mat3 m; uniform vec3 uv; uniform mat3 um;";
+    let echo = Echo::new(&gl, &[], inputs, &["m * v, 0", "um * uv, 0"]);
+    let (program, mut array) = (&echo.program, VertexArray::new(&gl).unwrap());
+    array.set_constant(&gl, program.attrib_index("v").unwrap(), vector).unwrap();
+    array.set_constant(&gl, program.attrib_index("m").unwrap(), matrix).unwrap();
+    program.set_uniform(&gl, "uv", vector).unwrap();
+    program.set_uniform(&gl, "um", matrix).unwrap();
+    assert_eq!(echo.read(&gl, &array, 1), [product; 2]);
+}
+
+const COLUMNS: [[f32; 3]; 3] = [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0], [7.0, 8.0, 9.0]];
+const VECTOR: [f32; 3] = [1.0, 0.0, 2.0];
+
+#[test]
+#[cfg(feature = "glam-034")]
+fn glam_types_arrive_with_or_without_padding() {
+    use glam::*;
+    check(Mat3::from_cols_array_2d(&COLUMNS), Vec3::from(VECTOR));
+    check(Mat3A::from_cols_array_2d(&COLUMNS), Vec3A::from(VECTOR));
+
+    #[derive(Clone, Copy, Vertex)]
+    #[repr(C)]
+    struct Padded {
+        a: Vec3,
+        b: Vec4,
+        c: Vec3A,
+    }
+    let padded = [1.0, 2.0].map(|n| Padded {
+        a: Vec3::splat(n),
+        b: Vec4::splat(n + 2.0),
+        c: Vec3A::splat(n + 4.0),
+    });
+    let expected = [[1.0, 3.0, 5.0, 1.0], [2.0, 4.0, 6.0, 1.0]];
+    arrives(&padded, "in vec3 a; in vec4 b; in vec4 c;", &["a.z, b.w, c.z, c.w"], &expected);
+}
+
+#[test]
+#[cfg(feature = "mint-05")]
+fn mint_types_arrive() {
+    check(mint::ColumnMatrix3::from(COLUMNS), mint::Vector3::from(VECTOR));
+    check(mint::ColumnMatrix3::from(COLUMNS), mint::Point3::from(VECTOR));
+}
+
+#[test]
+#[cfg(feature = "nalgebra-035")]
+fn nalgebra_types_arrive() {
+    check(nalgebra::Matrix3::from(COLUMNS), nalgebra::Vector3::from(VECTOR));
+    check(nalgebra::Matrix3::from(COLUMNS), nalgebra::Point3::from(VECTOR));
+}

@@ -1,0 +1,172 @@
+//! A real driver behind a recording loader.
+
+use std::{env, ops::Deref, rc::Rc, thread};
+
+use glattrib::{Backend, Capability, Context, Options, sys};
+use recorder::Call;
+use support::Offscreen;
+
+/// The width and the height of the target.
+pub const SIDE: usize = 64;
+
+/// A context with a strict shadow. When it is dropped, it fails the test if a GL error is pending,
+/// or if anything was called that the context does not advertise.
+pub struct Rig {
+    gl: Context,
+    pub screen: Rc<Offscreen>,
+}
+
+impl Rig {
+    pub fn new() -> Self {
+        Self::with(Options::new())
+    }
+
+    pub fn with(options: Options) -> Self {
+        Self::on(Rc::new(screen()), options)
+    }
+
+    /// With a shadow that only samples, for a test of very many draws.
+    pub fn lenient() -> Self {
+        let screen = Rc::new(screen());
+        Self { gl: load(&screen, Options::new()), screen }
+    }
+
+    /// A second `Context` of the same GL context.
+    pub fn sibling(&self, options: Options) -> Self {
+        Self::on(self.screen.clone(), options)
+    }
+
+    fn on(screen: Rc<Offscreen>, options: Options) -> Self {
+        Self { gl: load(&screen, options.strict_shadow(true)), screen }
+    }
+
+    /// GL as other code calls it, unrecorded.
+    pub fn raw(&self) -> &sys::Gl {
+        self.screen.sys()
+    }
+
+    pub fn integer(&self, name: u32) -> u32 {
+        let mut value = 0;
+        unsafe { self.raw().GetIntegerv(name, &mut value) };
+        value as u32
+    }
+
+    pub fn take_error(&self) -> u32 {
+        unsafe { self.raw().GetError() }
+    }
+}
+
+impl Deref for Rig {
+    type Target = Context;
+
+    fn deref(&self) -> &Context {
+        &self.gl
+    }
+}
+
+impl Drop for Rig {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            return eprintln!("on {} through the {} calls", self.info(), self.backend());
+        }
+        assert_eq!(self.take_error(), sys::NO_ERROR, "the test left a GL error");
+        let advertised = recorder::advertised(self.raw(), self.info());
+        let mut called = recorder::take_called();
+        called.retain(|name| !advertised.contains(name.as_str()));
+        assert!(called.is_empty(), "{} does not advertise {called:?}", self.info());
+    }
+}
+
+pub fn screen() -> Offscreen {
+    let compatibility = env::var("TEST_PROFILE").is_ok_and(|name| name.contains("compatibility"));
+    Offscreen::new((SIDE as u32, SIDE as u32), compatibility)
+        .unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn load(screen: &Offscreen, options: Options) -> Context {
+    let loader = |name: &_| recorder::wrap(name, screen.get_proc_address(name));
+    unsafe { Context::load_with(&options, loader) }.unwrap()
+}
+
+/// Options that take away everything that the crate can emulate.
+fn bare() -> Options {
+    use Capability::*;
+    let draws = [BaseVertex, BaseInstance, MultiDraw, MultiDrawIndirect, FixedRestartIndex];
+    let all = draws.into_iter().chain([BufferStorage, ProgramUniforms]);
+    all.fold(Options::new(), Options::without)
+}
+
+fn rigs(variants: &[Options]) -> Vec<Rig> {
+    let first = Rig::new();
+    let present = |backend: &&Backend| {
+        backend.required_capability().is_none_or(|capability| first.supports(capability))
+    };
+    let backends = Backend::ALL.iter().filter(present);
+    let options =
+        backends.flat_map(|&backend| variants.iter().map(move |o| o.clone().backend(backend)));
+    options.map(|options| first.sibling(options)).collect()
+}
+
+/// A context for each back end that the driver has.
+pub fn backends() -> Vec<Rig> {
+    rigs(&[Options::new()])
+}
+
+/// Each back end twice: with all that the driver has, and [`bare`].
+pub fn paths() -> Vec<Rig> {
+    rigs(&[Options::new(), bare()])
+}
+
+/// The default back end twice: with all that the driver has, and [`bare`].
+pub fn native_and_bare() -> [Rig; 2] {
+    let native = Rig::new();
+    [native.sibling(bare()), native]
+}
+
+/// The names of the calls that `work` makes, without the shadow's queries or an ES suffix.
+pub fn calls<R>(work: impl FnOnce() -> R) -> Vec<String> {
+    let name = |call: Call| call.name.trim_end_matches("EXT").trim_end_matches("OES").to_owned();
+    let is_query = |name: &String| name.starts_with("glGet") || name.starts_with("glIs");
+    recorder::record(work).1.into_iter().map(name).filter(|name| !is_query(name)).collect()
+}
+
+/// The draw calls that `work` makes.
+pub fn draw_calls<R>(work: impl FnOnce() -> R) -> Vec<String> {
+    calls(work).into_iter().filter(|name| name.contains("Draw")).collect()
+}
+
+/// The error of `work`, which must have made no call that changes anything.
+#[track_caller]
+pub fn refused<T, E>(work: impl FnOnce() -> Result<T, E>) -> E {
+    let mut error = None;
+    let mut made = calls(|| error = work().err());
+    // A check may read indices back, or link a copy of the program, and leaves no trace of either.
+    let reads = ["glBindBuffer", "glMapBufferRange", "glUnmapBuffer"];
+    let links = [
+        "glCreateProgram",
+        "glAttachShader",
+        "glBindAttribLocation",
+        "glLinkProgram",
+        "glDeleteProgram",
+    ];
+    made.retain(|name| !reads.contains(&&**name) && !links.contains(&&**name));
+    assert_eq!(made, [""; 0], "a refused call reached GL");
+    error.expect("the call was accepted")
+}
+
+/// Asserts that a call is [`refused`] with an error of this pattern, and gives its message.
+macro_rules! assert_refused {
+    ($call:expr, $pattern:pat) => {{
+        let error = $crate::rig::refused(|| $call);
+        assert!(matches!(error, $pattern), "{error:?}");
+        error.to_string()
+    }};
+}
+
+/// Asserts that a text has each of these parts.
+macro_rules! assert_says {
+    ($text:expr, $($part:expr),+) => {{
+        let text = $text.to_string();
+        $(assert!(text.contains(&$part.to_string()), "no {:?} in: {text}", $part);)+
+    }};
+}
