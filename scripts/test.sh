@@ -30,7 +30,12 @@ profile() {
 
 echo "== every test, on the default driver"
 run
-run --test system
+if [[ "$(rustc --version)" == "rustc 1.95."* ]]; then
+  run --test system
+else
+  echo "tests/ui records the messages of Rust 1.95, so it is left out with this compiler."
+  run --test system -- --skip compile_errors
+fi
 
 no_4_4="-GL_ARB_direct_state_access -GL_ARB_buffer_storage"
 no_4_2="$no_4_4 -GL_ARB_vertex_attrib_binding -GL_ARB_base_instance"

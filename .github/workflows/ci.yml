@@ -11,8 +11,8 @@ permissions:
 jobs:
   ci:
     runs-on: ubuntu-latest
-    # The tests name the deviations of this release's Mesa.
-    container: rust:bookworm
+    # The tests name the deviations of this release's Mesa, and this compiler's messages.
+    container: rust:1.95-bookworm
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$PWD"

@@ -35,7 +35,9 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
         // In a `const` block, the user's expression cannot return another layout.
         let location = field.options.location.as_ref().map(|at| quote!(const { #at }));
         let (rename, location) = (option(&field.options.name), option(&location));
-        quote!(.add::<#seen>(#label, #rename, ::core::mem::offset_of!(Self, #member), #location))
+        // Each use of the type has the one form, so that a type that is no vertex is one error.
+        let inner = quote!((<#seen as #krate::Vertex>::layout(), <#seen as #krate::Vertex>::ATTRIBUTE_LOCATIONS));
+        quote!(.add(#inner, #label, #rename, ::core::mem::offset_of!(Self, #member), #location))
     });
     let build = quote! {
         #krate::__private::Members::new(#name) #(#members)* .finish(::core::mem::size_of::<Self>())
@@ -97,7 +99,9 @@ fn checks(fields: &[Field], krate: &Path) -> Vec<TokenStream> {
             let message = format!("the stand-in type of `{label}` must have the size of the field");
             let same_size =
                 quote!(::core::mem::size_of::<#ty>() == ::core::mem::size_of::<#read>());
-            let pod = quote!(let _ = ::core::mem::size_of::<#krate::__private::StandIn<#ty>>(););
+            let at_field = respan(krate, ty.span());
+            let stand_in = quote_spanned!(ty.span()=> #at_field::__private::StandIn<#ty>);
+            let pod = quote!(let _ = ::core::mem::size_of::<#stand_in>(););
             let same_size = assertion(read.span(), &same_size, &message);
             checks.push(quote!(#pod #same_size));
         }

@@ -10,7 +10,7 @@ use super::{Spec, bounds::Bounds};
 use crate::{
     buffer::{Change, Watcher},
     context::{Context, Handle, Ownership, Signature, unique_id},
-    driver::{Driver, Object, Primitive},
+    driver::{Backend, Driver, Object, Primitive},
     error::Error,
     shadow::{ArrayShadow, COMPARES},
     value::Constant,
@@ -143,6 +143,12 @@ impl Watcher for Array {
 }
 
 impl Body {
+    /// Whether a divisor stands in for "the same element", as it must in the Pointer calls.
+    #[inline]
+    pub fn has_hidden_divisor(&self, driver: &Driver) -> bool {
+        self.bounds.has_same_element && self.shadow.backend(driver) == Backend::Pointer
+    }
+
     /// The attribute at `location` and its buffer, as errors name them.
     pub fn describe_supply(&self, location: u32) -> String {
         let slot = &self.spec.slots[location as usize];

@@ -83,6 +83,10 @@ impl Features {
         let multi_base_vertex = !es || extensions.contains("GL_EXT_draw_elements_base_vertex");
         this.keep_if(Capability::MultiDraw, multi_base_vertex);
         this.keep_if(Capability::DirectStateAccess, this.has(Capability::AttribBinding));
+        // Mesa, told to hide multi-draw indirect, drops this too whatever version it claims.
+        let indirect =
+            es || this.info.version >= (4, 3) || extensions.contains("GL_ARB_draw_indirect");
+        this.keep_if(Capability::DrawIndirect, indirect);
         this.keep_if(Capability::MultiDrawIndirect, this.has(Capability::DrawIndirect));
         this.keep_if(Capability::PatchRestart, this.has(Capability::Tessellation));
 

@@ -13,7 +13,7 @@ use crate::{
 ///
 /// The `pointer` back end gives each attribute the binding of its own index, with a relative
 /// offset of 0. It says [`Stride::SameElement`](crate::Stride::SameElement) with a packed stride
-/// and the divisor `i32::MAX`.
+/// and the divisor `i32::MAX`. A [`Workaround`](super::Workaround) can put one array on that back end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct AttribState {
@@ -74,7 +74,7 @@ impl AttribState {
 impl Driver {
     /// What [`attrib_state`](Self::attrib_state) should report for an array in `state`.
     pub fn expected_attrib_state(&self, state: Shifted<'_>, index: u32) -> AttribState {
-        AttribState::new(self.features.backend.lower(state, index))
+        AttribState::new(self.backend_for(state.0).lower(state, index))
     }
 
     /// Queries the bound array. `expected` fills in only what the context cannot be asked.

@@ -112,6 +112,22 @@ workarounds! {
         source: "this crate's tests on Mesa 22.3",
         affects: |info, _| is_mesa(info) && info.api == Api::Gl,
     }
+    MesaEsFixedFormat {
+        name: "mesa-es-fixed-format",
+        who: "Mesa's OpenGL ES",
+        symptom: "`glVertexAttribFormat` refuses `GL_FIXED`, and the old format stays",
+        remedy: "An array with a fixed-point attribute is specified by the Pointer calls",
+        source: "this crate's tests on Mesa 22.3",
+        affects: |info, _| is_mesa(info) && info.api == Api::Gles,
+    }
+    MesaZeroStride {
+        name: "mesa-zero-stride",
+        who: "Mesa, apart from llvmpipe and softpipe",
+        symptom: "a stride of 0 divides by zero when the driver has to convert the format",
+        remedy: "An array with `Stride::SameElement` is specified by the Pointer calls",
+        source: "this crate's tests on zink in Mesa 22.3",
+        affects: |info, _| is_mesa(info) && !["llvmpipe", "softpipe"].iter().any(|name| info.renderer.starts_with(name)),
+    }
 }
 
 fn is_mesa(info: &DriverInfo) -> bool {
@@ -134,12 +150,14 @@ mod tests {
         let mesa = "4.6 (Core Profile) Mesa 24.0.5";
         assert_eq!(
             chosen("Intel", "Mesa Intel(R) Xe", mesa, "linux"),
-            [OldSnormConstants, MesaStaleConstantComponents]
+            [OldSnormConstants, MesaStaleConstantComponents, MesaZeroStride]
         );
         assert_eq!(
             chosen("VMware, Inc.", "SVGA3D; build: RELEASE;", mesa, "linux"),
-            [Svga3dBrokenDsaUpload, OldSnormConstants, MesaStaleConstantComponents]
+            [Svga3dBrokenDsaUpload, OldSnormConstants, MesaStaleConstantComponents, MesaZeroStride]
         );
+        let es = "OpenGL ES 3.2 Mesa 22.3.6";
+        assert_eq!(chosen("Mesa", "llvmpipe", es, "linux"), [OldSnormConstants, MesaEsFixedFormat]);
         let nvidia =
             |os| chosen("NVIDIA Corporation", "GeForce RTX 3060", "4.6.0 NVIDIA 572.83", os);
         assert_eq!(nvidia("windows"), [NvidiaWindowsBrokenDsaUpload, NvidiaAppleEmptyBuffer]);

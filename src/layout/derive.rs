@@ -4,7 +4,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Attribute, Field, Layout, Vertex};
+use super::{Attribute, Field, Layout};
 use crate::format::{AnyFormat, FormatClass};
 
 /// Collects a struct's members into a layout.
@@ -19,16 +19,18 @@ impl Members {
         Self { name, fields: Vec::new() }
     }
 
-    /// Adds the fields of a member. `rename` names a bare attribute, and prefixes a nested struct.
+    /// Adds the fields of a member, from its `Vertex` impl. `rename` names a bare attribute, and
+    /// prefixes a nested struct.
     #[must_use]
-    pub fn add<T: Vertex>(
+    pub fn add(
         mut self,
+        (layout, attribute_locations): (Layout, u32),
         member: &str,
         rename: Option<&str>,
         offset: usize,
         mut location: Option<u32>,
     ) -> Self {
-        let (layout, bare) = (T::layout(), T::ATTRIBUTE_LOCATIONS > 0);
+        let bare = attribute_locations > 0;
         let own_name = (!member.starts_with(|c: char| c.is_ascii_digit())).then_some(member);
         for field in layout.fields() {
             let name = match (field.name(), rename) {

@@ -10,7 +10,7 @@ use crate::{
     buffer::Indices,
     capability::Capability,
     context::Context,
-    driver::{Backend, DrawCall, Driver, Primitive, Workaround},
+    driver::{DrawCall, Driver, Primitive, Workaround},
     error::Error,
     pack::IndexSpan,
     program::Program,
@@ -194,10 +194,8 @@ impl<'a> Target<'a> {
 
     #[inline]
     fn must_instance(&self) -> bool {
-        let bounds = &self.body.bounds;
         self.gl.uses(Workaround::AngleDivisorNeedsInstancing)
-            && (!bounds.instances.is_empty()
-                || bounds.has_same_element && self.gl.backend() == Backend::Pointer)
+            && (!self.body.bounds.instances.is_empty() || self.body.has_hidden_divisor(self.driver))
     }
 
     /// Returns `first`.

@@ -5,7 +5,7 @@ use crate::{
     array::{Array, Body, Plan},
     capability::Capability,
     context::{Context, Ownership},
-    driver::{Backend, DrawCall, Driver, Object, Primitive, Restart, Shift},
+    driver::{DrawCall, Driver, Object, Primitive, Restart, Shift},
     program::Program,
     shadow::compare,
     types::IndexType,
@@ -118,10 +118,9 @@ impl<'a> Issuer<'a> {
         }
     }
 
-    /// The pointer back end says "the same element" with a divisor, which a base would move.
+    /// A base would move an attribute that has a hidden divisor.
     fn has_base_instance(&self) -> bool {
-        self.gl.supports(Capability::BaseInstance)
-            && !(self.body.bounds.has_same_element && self.gl.backend() == Backend::Pointer)
+        self.gl.supports(Capability::BaseInstance) && !self.body.has_hidden_divisor(self.driver)
     }
 
     fn command_buffer(&self) -> u32 {

@@ -39,8 +39,8 @@ impl Pass<'_> {
     ///
     /// `buffer` names a buffer that holds those commands, tightly packed, and that is not mapped.
     /// Each command fetches only what [`draw_with`](Self::draw_with) would accept. Its base
-    /// instance is 0 if the context lacks [`Capability::BaseInstance`], or if the `pointer` back
-    /// end reads a [`Stride::SameElement`](crate::Stride::SameElement).
+    /// instance is 0 if the context lacks [`Capability::BaseInstance`], or if the array has a
+    /// [`Stride::SameElement`](crate::Stride::SameElement).
     ///
     /// # Errors
     ///

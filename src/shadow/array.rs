@@ -1,7 +1,7 @@
 use std::fmt::Display;
 
 use super::{compare, report};
-use crate::driver::{ArrayState, AttribState, Driver, Shift, Shifted};
+use crate::driver::{ArrayState, AttribState, Backend, Driver, Shift, Shifted};
 
 /// What GL holds for one vertex array. Every change goes through here, as a difference.
 #[derive(Default)]
@@ -18,6 +18,10 @@ impl ArrayShadow {
     #[inline]
     pub fn shift(&self) -> Shift {
         self.shift
+    }
+
+    pub fn backend(&self, driver: &Driver) -> Backend {
+        driver.backend_for(&self.state)
     }
 
     /// Takes the array to `state`, with no shift.

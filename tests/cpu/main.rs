@@ -1,1 +1,7 @@
-//! x
+//! The tests that need no driver.
+
+mod conversion;
+mod formats;
+mod layouts;
+mod manual;
+mod packing;

@@ -135,30 +135,18 @@ fn the_all_ones_index_restarts_only_when_asked() {
     }
 }
 
-/// The primitives that a draw assembles, by a query that ES has from 3.2.
-fn count_primitives(gl: &Rig, draw: impl FnOnce()) -> u32 {
-    let (raw, mut query, mut count) = (gl.raw(), 0, 0);
-    unsafe {
-        raw.GenQueries(1, &mut query);
-        raw.BeginQuery(sys::PRIMITIVES_GENERATED, query);
-        draw();
-        raw.EndQuery(sys::PRIMITIVES_GENERATED);
-        raw.GetQueryObjectuiv(query, sys::QUERY_RESULT, &mut count);
-    }
-    count
-}
-
+/// A program with a further stage, whose points a [`Plot`] can count.
 fn staged(gl: &Context, stage: ShaderStage, source: &str) -> Result<Program, Error> {
     let header = glsl_header(gl);
     let vertex = format!(
-        "{header}layout(location = 0) in float x; void main() {{ gl_Position = vec4(x, 0, 0, 99); }}"
+        "{header}layout(location = 0) in float x; void main() {{ gl_Position = vec4(x + 0.5, 0.5, 0, 32); }}"
     );
     let control = format!(
         "{header}layout(vertices = 1) out; void main() {{
              gl_out[gl_InvocationID].gl_Position = gl_in[0].gl_Position;
              gl_TessLevelOuter[0] = 1.0; gl_TessLevelOuter[1] = 1.0; }}"
     );
-    let (fragment, source) = (format!("{header}void main() {{}}"), format!("{header}{source}"));
+    let (fragment, source) = (format!("{header}{COUNTING}"), format!("{header}{source}"));
     let builder = Program::builder(&vertex, &fragment).stage(stage, &source);
     match stage {
         ShaderStage::TessEvaluation => builder.stage(ShaderStage::TessControl, &control).build(gl),
@@ -192,7 +180,7 @@ fn every_primitive_mode_reaches_the_driver() {
         match staged(&gl, ShaderStage::Geometry, &source) {
             Ok(program) => {
                 assert_eq!(
-                    count_primitives(&gl, || pass.draw_with(&program, &mesh, draw).unwrap()),
+                    plot.watch(|_| pass.draw_with(&program, &mesh, draw).unwrap()).len() as u32,
                     count,
                     "{primitive:?}"
                 );
@@ -222,7 +210,7 @@ fn patches_carry_their_size_and_need_tessellation() {
     let (plot, mesh) = (Plot::of_x(&gl), Mesh::new(&gl, &ramp(0..12)).unwrap());
     let (patches, mut pass) = (|size| Draw::all().primitive(Patches(size)), gl.pass());
     let source =
-        "layout(isolines) in; void main() { gl_Position = gl_in[0].gl_Position + gl_TessCoord.x; }";
+        "layout(isolines, point_mode) in; void main() { gl_Position = gl_in[0].gl_Position; }";
     let program = staged(&gl, ShaderStage::TessEvaluation, source);
     if !gl.supports(Capability::Tessellation) {
         assert_says!(program.unwrap_err(), "OpenGL 4.0");
@@ -233,10 +221,11 @@ fn patches_carry_their_size_and_need_tessellation() {
         return;
     }
     let program = program.unwrap();
+    // Each patch gives the two ends of a line.
     for size in [4, 2, 3] {
         assert_eq!(
-            count_primitives(&gl, || pass.draw_with(&program, &mesh, patches(size)).unwrap()),
-            12 / size
+            plot.watch(|_| pass.draw_with(&program, &mesh, patches(size)).unwrap()).len() as u32,
+            2 * 12 / size
         );
     }
     assert_refused!(pass.draw(&program, &mesh), Error::PrimitiveMismatch { .. });

@@ -143,7 +143,8 @@ impl<'a> World<'a> {
                 .as_ref()
                 .inspect(|buffer| assert_eq!(state.buffer, buffer.gl_name()));
             assert_eq!(state.offset, binding.offset + attrib.relative);
-            if binding.stride > 0 || self.gl.backend() != Backend::Pointer {
+            // The Pointer calls say a stride of 0 with a divisor.
+            if binding.stride > 0 || state.divisor != i32::MAX as u32 {
                 assert_eq!((state.stride, state.divisor), (binding.stride, binding.divisor));
             }
         }

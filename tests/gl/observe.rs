@@ -5,6 +5,9 @@ use support::check::{capture, glsl_header};
 
 use crate::rig::{Rig, SIDE};
 
+/// The fragment shader of a [`Plot`].
+pub const COUNTING: &str = "out vec4 pixel; void main() { pixel = vec4(1.0 / 255.0); }";
+
 pub fn points(vertices: u32) -> Draw {
     Draw::arrays(0..vertices).primitive(Primitive::Points)
 }
@@ -89,8 +92,7 @@ impl<'a> Plot<'a> {
                  gl_PointSize = 1.0;
              }}"
         );
-        let fragment = "out vec4 pixel; void main() { pixel = vec4(1.0 / 255.0); }";
-        Self { program: Program::new(gl, &[], &vertex, fragment).unwrap(), gl }
+        Self { program: Program::new(gl, &[], &vertex, COUNTING).unwrap(), gl }
     }
 
     /// The pixels that `work` draws, sorted, each as often as it was drawn.

@@ -170,3 +170,22 @@ fn a_pointer_call_does_not_redirect_an_attached_field() {
     );
     assert_says!(message, "`Pair::y`");
 }
+
+#[test]
+fn an_array_can_gain_and_lose_a_fixed_point_attribute() {
+    for gl in backends() {
+        let (plot, mut mesh) = (Plot::of_xy(&gl), ramp_mesh(&gl, 9, &[3_u8]));
+        let (y, binding) = (gl.attrib_index(1).unwrap(), gl.binding_index(4).unwrap());
+        let buffer = VertexBuffer::new(&gl, &[7.0_f32.to_bits(), 5 << 16]).unwrap();
+        let array = mesh.array_mut();
+        array.set_binding(&gl, y, binding).and(array.enable(&gl, y)).unwrap();
+        array.set_vertex_buffer(&gl, binding, &buffer, 0, Stride::SameElement).unwrap();
+        let fixed = VertexFormat::<Float>::fixed(Size::One);
+        for (format, offset, value) in [(F32, 0, 7), (fixed, 4, 5), (F32, 0, 7)] {
+            match mesh.array_mut().set_format(&gl, y, format, offset) {
+                Ok(()) => assert_eq!(plot.pairs(&mesh, Draw::all().base_instance(2)), [(3, value)]),
+                Err(error) => assert!(!gl.supports(Capability::FixedFormats), "{error}"),
+            }
+        }
+    }
+}

@@ -6,8 +6,8 @@ mod pointer;
 
 use std::fmt;
 
-use super::{Attrib, Binding, Driver, Shifted};
-use crate::{capability::Capability, sys};
+use super::{ArrayState, Attrib, Binding, Driver, Shift, Shifted, Workaround};
+use crate::{capability::Capability, format::ComponentType, sys};
 
 /// The family of GL calls that specifies vertex arrays. All three draw the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -119,17 +119,24 @@ impl Driver {
         name
     }
 
+    /// The back end that specifies an array in this state.
+    pub fn backend_for(&self, state: &ArrayState) -> Backend {
+        let is_fixed = |attrib: &Attrib| attrib.format.component_type() == ComponentType::Fixed;
+        let is_still = |binding: &Binding| binding.stride == 0;
+        let uses = |workaround| self.features.uses(workaround);
+        let broken = (uses(Workaround::MesaEsFixedFormat) && state.attribs.iter().any(is_fixed))
+            || (uses(Workaround::MesaZeroStride) && state.bindings.iter().any(is_still));
+        if broken { Backend::Pointer } else { self.features.backend }
+    }
+
     /// Takes an array from `old` to `new`, and leaves every binding of the context as it was.
     pub fn edit_array(&self, name: u32, old: Shifted<'_>, new: Shifted<'_>) {
-        match self.features.backend {
-            Backend::Dsa => self.edit_bound_array(name, old, new),
-            Backend::Binding => {
-                self.with_array_bound(name, || self.edit_bound_array(name, old, new))
-            }
-            Backend::Pointer => self.with_array_bound(name, || {
-                self.preserving(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING, || {
-                    self.edit_bound_array(name, old, new);
-                });
+        let edit = || self.edit_bound_array(name, old, new);
+        match (self.backend_for(old.0), self.backend_for(new.0)) {
+            (Backend::Dsa, Backend::Dsa) => edit(),
+            (Backend::Binding, Backend::Binding) => self.with_array_bound(name, edit),
+            _ => self.with_array_bound(name, || {
+                self.preserving(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING, edit);
             }),
         }
     }
@@ -137,11 +144,20 @@ impl Driver {
     /// [`edit_array`](Self::edit_array) without a query, for the bound array. The pointer back end
     /// changes `GL_ARRAY_BUFFER`.
     pub fn edit_bound_array(&self, name: u32, old: Shifted<'_>, new: Shifted<'_>) {
-        match self.features.backend {
+        let apply = |backend: Backend, old: Shifted<'_>, new: Shifted<'_>| match backend {
             Backend::Dsa => apply_separate(&dsa::Calls(&self.gl, name), old, new),
             Backend::Binding => apply_separate(&binding::Calls(&self.gl), old, new),
             Backend::Pointer => {
                 pointer::apply(&self.gl, self.features.limits.max_attribs, old, new)
+            }
+        };
+        match (self.backend_for(old.0), self.backend_for(new.0)) {
+            (from, to) if from == to => apply(to, old, new),
+            // The back ends agree only on the state that an array starts in.
+            (from, to) => {
+                let initial = Shifted(&ArrayState::default(), Shift::default());
+                apply(from, old, initial);
+                apply(to, initial, new);
             }
         }
     }

@@ -1,0 +1,20 @@
+use glattrib::*;
+
+#[derive(Clone, Copy, Vertex)]
+struct NoAttribute {
+    position: [f32; 3],
+    visible: bool,
+}
+
+#[derive(Clone, Copy, Vertex)]
+struct TooLong {
+    weights: [f32; 5],
+}
+
+#[derive(Clone, Copy, Vertex)]
+struct NotPlain {
+    #[vertex(as = u32)]
+    letter: char,
+}
+
+fn main() {}
