@@ -1,0 +1,85 @@
+//! Time and memory at ten times each size. A figure is the growth: 10 is in proportion.
+
+use glattrib::{Mesh, Snorm16, Stream};
+
+use crate::{
+    Report, Result,
+    heap::held_by,
+    packing, raw,
+    scene::{self, MESHES, Screen},
+    timing::compare,
+    transfers,
+};
+
+/// `prepare` gives the timed work for a multiple of the usual size, with what it holds.
+fn grow<W: FnMut() -> f64>(
+    report: &mut Report,
+    name: &str,
+    prepare: impl Fn(usize) -> Result<W>,
+) -> Result {
+    let ((small, few), (large, many)) = (held_by(|| prepare(1)), held_by(|| prepare(10)));
+    let times = compare(7, large?, small?);
+    let note = format!(
+        "{:.1} ms from {:.1} ms; {:.0} kB from {:.0} kB",
+        times.ours * 1e3,
+        times.theirs * 1e3,
+        many / 1e3,
+        few / 1e3
+    );
+    report.figure(&format!("{name}_x10"), times.ratio, &note);
+    Ok(())
+}
+
+pub fn measure(report: &mut Report) -> Result {
+    let screen = &Screen::new()?;
+    let gl = &screen.load()?;
+    let program = &scene::program(gl)?;
+    report.figure(
+        "bytes_per_mesh",
+        held_by(|| scene::meshes(gl, MESHES)).1 / MESHES as f64,
+        "on the CPU, without the driver's",
+    );
+    report.figure(
+        "bytes_per_pooled_mesh",
+        held_by(|| scene::pool(gl, MESHES)).1 / MESHES as f64,
+        "with its id",
+    );
+
+    grow(report, "create_and_drop", |times| {
+        Ok(move || {
+            screen.time(|| {
+                drop(scene::meshes(gl, times * MESHES).expect("there is memory"));
+                gl.collect_garbage();
+            })
+        })
+    })?;
+    grow(report, "draw", |times| {
+        let meshes = scene::meshes(gl, times * MESHES)?;
+        Ok(move || screen.time(|| scene::draw_frame(gl, program, &meshes)))
+    })?;
+    grow(report, "raw_draw", |times| {
+        let arrays = raw::arrays(gl.sys(), times * MESHES);
+        Ok(move || screen.time(|| raw::draw_frame(gl.sys(), program.gl_name(), &arrays)))
+    })?;
+    grow(report, "pool", |times| {
+        let (pool, ids) = scene::pool(gl, times * MESHES)?;
+        Ok(move || screen.time(|| pool.draw(&mut gl.pass(), program, &ids).expect("in the pool")))
+    })?;
+    grow(report, "upload", |times| {
+        let (vertices, indices) = transfers::large_mesh(times * 1_000_000);
+        Ok(move || {
+            gl.collect_garbage();
+            screen.time(|| drop(Mesh::indexed(gl, &vertices, &indices).expect("there is memory")))
+        })
+    })?;
+    grow(report, "stream", |times| {
+        let (mut stream, batches) =
+            (Stream::new(gl)?, transfers::batches(times * transfers::BATCHES));
+        Ok(move || screen.time(|| transfers::stream_frame(gl, program, &mut stream, &batches)))
+    })?;
+    let floats = &packing::floats(10 * packing::MANY);
+    grow(report, "pack", |times| {
+        let (mut out, time) = packing::encoder::<Snorm16>(&floats[..times * packing::MANY]);
+        Ok(move || time(&mut out))
+    })
+}
