@@ -1,112 +1,153 @@
 //! A frame of many small meshes.
+//!
+//! Such a frame is mostly the driver's cache misses, which depend on where its objects happen to
+//! lie in the heap. So the two sides of a comparison make their meshes in turn.
 
-use std::{env, process::Command};
+use std::{env, hint::black_box, process::Command, ptr};
 
-use glattrib::{Backend, Context, Options, Program};
+use glattrib::{Backend, Context, Mesh, Options, Program, sys};
 
 use crate::{
     Report, Result,
     peers::{Glium, glow_frame},
-    raw,
-    scene::{self, MESHES, Screen, check_same},
+    raw::{self, RawMesh},
+    scene::{self, Corner, INDICES, MESHES, Screen, check_same},
     timing::{compare, median},
 };
 
 const PAIRS: usize = 200;
 
-/// The raw loop, and what is compared with it.
-struct Baseline {
+struct Bench<'a> {
+    screen: &'a Screen,
     gl: Context,
     program: Program,
-    arrays: Vec<u32>,
-    /// A driver that does nothing draws no picture.
-    draws: bool,
-    screen: Screen,
+    /// Set for the driver that does nothing, and so draws no picture.
+    prefix: &'static str,
 }
 
-impl Baseline {
-    fn new(draws: bool) -> Result<Self> {
-        let screen = Screen::new()?;
-        let (gl, arrays) = (screen.load()?, raw::arrays(screen.sys(), MESHES));
-        Ok(Self { program: scene::program(&gl)?, gl, arrays, draws, screen })
+impl<'a> Bench<'a> {
+    fn new(screen: &'a Screen, options: &Options, prefix: &'static str) -> Result<Self> {
+        let gl = screen.load_with(options)?;
+        Ok(Self { screen, program: scene::program(&gl)?, gl, prefix })
     }
 
-    fn frame(&self) {
-        raw::draw_frame(self.gl.sys(), self.program.gl_name(), &self.arrays);
+    /// What `make` gives for each triangle, and a raw array for each.
+    fn in_turn<T>(&self, make: impl Fn(usize) -> Result<T>) -> Result<(Vec<T>, Vec<u32>)> {
+        (0..MESHES).map(|number| Ok((make(number)?, raw::array(self.gl.sys(), number)))).collect()
     }
 
-    fn against(&self, report: &mut Report, name: &str, mut frame: impl FnMut()) -> Result {
-        let screen = &self.screen;
-        if self.draws {
-            check_same(
-                name,
-                &screen.picture(&mut frame)?,
-                &screen.picture(|| self.frame())?,
-                MESHES,
-            )?;
+    fn both_sides(&self) -> Result<(Vec<Mesh<Corner>>, Vec<u32>)> {
+        self.in_turn(|number| scene::mesh(&self.gl, number))
+    }
+
+    fn ours(&self, meshes: &[Mesh<Corner>]) -> impl Fn() {
+        || scene::draw_frame(&self.gl, &self.program, meshes)
+    }
+
+    fn raw(&self, arrays: &[u32]) -> impl Fn() {
+        || raw::draw_frame(self.gl.sys(), self.program.gl_name(), arrays)
+    }
+
+    fn row(
+        &self,
+        report: &mut Report,
+        name: &str,
+        mut ours: impl FnMut(),
+        theirs: impl Fn(),
+    ) -> Result {
+        let Self { screen, prefix, .. } = self;
+        if prefix.is_empty() {
+            check_same(name, &screen.picture(&mut ours)?, &screen.picture(&theirs)?, MESHES)?;
         }
         report.ratio(
-            name,
-            compare(PAIRS, || screen.time(&mut frame), || screen.time(|| self.frame())),
+            &format!("{prefix}{name}"),
+            compare(PAIRS, || screen.time(&mut ours), || screen.time(&theirs)),
         );
         Ok(())
     }
 
     /// The rows that are wanted both with a real driver and with one that does nothing.
-    fn main_rows(&self, report: &mut Report, prefix: &str) -> Result {
-        let Self { gl, program, screen, .. } = self;
-        let twins = raw::arrays(screen.sys(), MESHES);
-        self.against(report, &format!("{prefix}raw_vs_raw"), || {
-            raw::draw_frame(gl.sys(), program.gl_name(), &twins)
-        })?;
+    fn main_rows(&self, report: &mut Report) -> Result {
+        let Self { screen, gl, program, prefix } = self;
+        let (twins, arrays) = self.in_turn(|number| Ok(raw::array(gl.sys(), number)))?;
+        self.row(report, "raw_vs_raw", self.raw(&twins), self.raw(&arrays))?;
+        self.row(
+            report,
+            "glow_vs_raw",
+            glow_frame(screen, program.gl_name(), &twins),
+            self.raw(&arrays),
+        )?;
 
-        let meshes = scene::meshes(gl, MESHES)?;
-        let frame = || scene::draw_frame(gl, program, &meshes);
-        self.against(report, &format!("{prefix}draw_vs_raw"), frame)?;
-        self.against(report, &format!("{prefix}draw_range_vs_raw"), || {
-            scene::draw_ranges(gl, program, &meshes)
-        })?;
+        let (meshes, arrays) = self.both_sides()?;
+        self.row(report, "draw_vs_raw", self.ours(&meshes), self.raw(&arrays))?;
+        self.row(
+            report,
+            "draw_range_vs_raw",
+            || scene::draw_ranges(gl, program, &meshes),
+            self.raw(&arrays),
+        )?;
 
         let ((pool, ids), mut list) = (scene::pool(gl, MESHES)?, Vec::new());
-        self.against(report, &format!("{prefix}pool_vs_raw"), || {
+        let mut pooled = || {
             list.clear();
-            list.extend(ids.iter().filter(|_| std::hint::black_box(true)));
+            list.extend(ids.iter().filter(|_| black_box(true)));
             pool.draw(&mut gl.pass(), program, &list).expect("the meshes are in the pool");
-        })?;
+        };
+        self.row(report, "pool_vs_raw", &mut pooled, self.raw(&arrays))?;
+        self.row(report, "pool_vs_raw_multi_draw", pooled, self.raw_multi_draw())?;
 
-        let glium = Glium::new()?;
-        if self.draws {
-            check_same("glium", &screen.picture(frame)?, &glium.picture(), MESHES)?;
+        // glium needs a context of its own, so here and below each side is made in one go.
+        let (meshes, arrays) = (scene::meshes(gl, MESHES)?, raw::arrays(gl.sys(), MESHES));
+        self.row(report, "draw_vs_raw_made_apart", self.ours(&meshes), self.raw(&arrays))?;
+        let (glium, ours) = (Glium::new()?, self.ours(&meshes));
+        if prefix.is_empty() {
+            check_same("glium", &screen.picture(&ours)?, &glium.picture(), MESHES)?;
         }
         report.ratio(
             &format!("{prefix}draw_vs_glium"),
-            compare(PAIRS, || screen.time(frame), || glium.time_frame()),
+            compare(PAIRS, || screen.time(&ours), || glium.time_frame()),
         );
         Ok(())
+    }
+
+    /// The call that a pool makes, with its lists built ahead: the least that a pool could cost.
+    fn raw_multi_draw(&self) -> impl Fn() {
+        let vertices: Vec<_> =
+            (0..MESHES).flat_map(|number| scene::square(number).into_iter().take(3)).collect();
+        let (gl, counts) = (self.gl.sys(), vec![3; MESHES]);
+        let mesh = RawMesh::new(gl, &vertices, &INDICES.repeat(MESHES), sys::STATIC_DRAW);
+        let offsets: Vec<_> =
+            (0..MESHES).map(|number| ptr::without_provenance(6 * number)).collect();
+        let bases: Vec<_> = (0..MESHES as i32).map(|number| 3 * number).collect();
+        // SAFETY: each list has an entry for each triangle, which the buffers hold.
+        move || unsafe {
+            gl.UseProgram(self.program.gl_name());
+            gl.BindVertexArray(mesh.array);
+            gl.MultiDrawElementsBaseVertex(
+                sys::TRIANGLES,
+                counts.as_ptr(),
+                sys::UNSIGNED_SHORT,
+                offsets.as_ptr(),
+                MESHES as i32,
+                bases.as_ptr(),
+            );
+        }
     }
 }
 
 pub fn measure(report: &mut Report) -> Result {
-    let baseline = Baseline::new(true)?;
-    baseline.main_rows(report, "")?;
-    let (screen, program) = (&baseline.screen, baseline.program.gl_name());
-    baseline.against(
-        report,
-        "glow_vs_raw",
-        glow_frame(screen, program, &raw::arrays(screen.sys(), MESHES)),
-    )?;
+    let screen = Screen::new()?;
+    Bench::new(&screen, &Options::new(), "")?.main_rows(report)?;
     for &backend in Backend::ALL {
-        let gl = screen.load_with(&Options::new().backend(backend))?;
-        let (program, meshes) = (scene::program(&gl)?, scene::meshes(&gl, MESHES)?);
-        baseline.against(report, &format!("{backend}_vs_raw"), || {
-            scene::draw_frame(&gl, &program, &meshes)
-        })?;
+        let bench = Bench::new(&screen, &Options::new().backend(backend), "")?;
+        let (meshes, arrays) = bench.both_sides()?;
+        bench.row(report, &format!("{backend}_vs_raw"), bench.ours(&meshes), bench.raw(&arrays))?;
     }
     crate::run(Command::new(env::current_exe()?).arg("--noop").env("GALLIUM_NOOP", "1"))
 }
 
 pub fn measure_noop(report: &mut Report) -> Result {
-    Baseline::new(false)?.main_rows(report, "noop_")
+    Bench::new(&Screen::new()?, &Options::new(), "noop_")?.main_rows(report)
 }
 
 pub fn measure_debug_build(_: &mut Report) -> Result {

@@ -58,11 +58,13 @@ impl RawMesh {
     }
 }
 
-/// The names of an array for each triangle.
+/// The name of an array for one triangle.
+pub fn array(gl: &Gl, number: usize) -> u32 {
+    RawMesh::new(gl, &square(number)[..3], &INDICES, sys::STATIC_DRAW).array
+}
+
 pub fn arrays(gl: &Gl, count: usize) -> Vec<u32> {
-    (0..count)
-        .map(|number| RawMesh::new(gl, &square(number)[..3], &INDICES, sys::STATIC_DRAW).array)
-        .collect()
+    (0..count).map(|number| array(gl, number)).collect()
 }
 
 #[inline(never)]

@@ -41,8 +41,12 @@ pub fn program(gl: &Context) -> Result<Program> {
     Ok(Program::new(gl, &Corner::layout(), VERTEX_SHADER, FRAGMENT_SHADER)?)
 }
 
+pub fn mesh(gl: &Context, number: usize) -> Result<Mesh<Corner>> {
+    Ok(Mesh::indexed(gl, &square(number)[..3], &INDICES)?)
+}
+
 pub fn meshes(gl: &Context, count: usize) -> Result<Vec<Mesh<Corner>>> {
-    (0..count).map(|number| Ok(Mesh::indexed(gl, &square(number)[..3], &INDICES)?)).collect()
+    (0..count).map(|number| mesh(gl, number)).collect()
 }
 
 pub fn pool(gl: &Context, count: usize) -> Result<(MeshPool<Corner>, Vec<MeshId>)> {
@@ -61,11 +65,12 @@ pub fn draw_frame(gl: &Context, program: &Program, meshes: &[Mesh<Corner>]) {
     }
 }
 
-/// [`draw_frame`] by the general path, which a range or instances take.
+/// [`draw_frame`] with a range that the compiler cannot see.
 pub fn draw_ranges(gl: &Context, program: &Program, meshes: &[Mesh<Corner>]) {
     let mut pass = gl.pass();
     for mesh in meshes {
-        pass.draw_with(program, mesh, Draw::elements(0..3)).expect("the draw is in range");
+        pass.draw_with(program, mesh, Draw::elements(0..std::hint::black_box(3)))
+            .expect("the draw is in range");
     }
 }
 

@@ -11,6 +11,6 @@ mod vertex_array;
 
 pub use attachment::Attachment;
 pub(crate) use bounds::Limit;
-pub(crate) use object::{Array, Body, Plan};
+pub(crate) use object::{Array, Body};
 use spec::{Slot, Source, Spec};
 pub use vertex_array::VertexArray;

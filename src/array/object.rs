@@ -1,7 +1,7 @@
 //! The GL object behind a `VertexArray`, and what is derived from its [`Spec`].
 
 use std::{
-    cell::{Cell, RefCell},
+    cell::RefCell,
     rc::{Rc, Weak},
     sync::atomic::{AtomicBool, Ordering},
 };
@@ -9,32 +9,16 @@ use std::{
 use super::{Spec, bounds::Bounds};
 use crate::{
     buffer::{Change, Watcher},
-    context::{Context, Handle, Ownership, Signature, unique_id},
+    context::{Context, Handle, Ownership, PlanCell, Plans, Signature, unique_id},
     driver::{Backend, Driver, Object, Primitive},
     error::Error,
     shadow::{ArrayShadow, COMPARES},
     value::Constant,
 };
 
-/// A draw of the whole array that has passed every check that does not involve a program.
-#[derive(Clone, Copy)]
-pub(crate) struct Plan {
-    /// Equal for plans that any one program can either both draw or both not.
-    pub key: u64,
-    pub mode: u32,
-    pub count: i32,
-    /// GL's token, or 0 for no indices.
-    pub index_type: u32,
-}
-
-impl Plan {
-    pub const NONE: Self = Self { key: 0, mode: 0, count: 0, index_type: 0 };
-}
-
-/// The fields of the fast path come first, so that a draw touches one cache line.
-#[repr(C)]
 pub(crate) struct Array {
-    pub plan: Cell<Plan>,
+    pub plan: PlanCell,
+    plans: Plans,
     pub id: u64,
     pub name: u32,
     pub handle: Handle,
@@ -69,7 +53,8 @@ impl Array {
             restart: false,
         };
         let handle = gl.register(Object::Array(name), Ownership::Owned);
-        Ok(Self { plan: Plan::NONE.into(), id: unique_id(), name, handle, body: body.into() })
+        let (plan, plans) = (gl.plans.take(), gl.plans.clone());
+        Ok(Self { plan, plans, id: unique_id(), name, handle, body: body.into() })
     }
 
     #[inline]
@@ -79,7 +64,7 @@ impl Array {
 
     /// Changes what GL does not hold.
     pub(super) fn set(&self, change: impl FnOnce(&mut Body)) {
-        self.plan.set(Plan::NONE);
+        self.plan.clear();
         change(&mut self.body.borrow_mut());
     }
 
@@ -116,7 +101,7 @@ impl Array {
 
     /// Brings GL, with no shift, and the bounds into line with the spec.
     pub fn synchronize(&self, driver: &Driver, body: &mut Body) {
-        self.plan.set(Plan::NONE);
+        self.plan.clear();
         body.shadow.set_state(driver, self.name, body.spec.state());
         body.bounds = Bounds::of(&body.spec);
     }
@@ -133,10 +118,16 @@ impl Array {
     }
 }
 
+impl Drop for Array {
+    fn drop(&mut self) {
+        self.plans.give_back(&self.plan);
+    }
+}
+
 impl Watcher for Array {
     fn buffer_changed(&self, driver: &Driver, change: Change) {
         match change {
-            Change::Indices => self.plan.set(Plan::NONE),
+            Change::Indices => self.plan.clear(),
             Change::Storage => self.synchronize(driver, &mut self.body.borrow_mut()),
         }
     }

@@ -169,11 +169,11 @@ impl VertexArray {
     /// Asks the driver for an attribute's whole state.
     #[doc(alias = "glGetVertexAttrib", alias = "glGetVertexAttribPointerv")]
     pub fn query_attrib(&self, gl: &Context, index: AttribIndex) -> Result<AttribState, Error> {
-        self.0.check_context(gl)?;
+        self.object.check_context(gl)?;
         let (location, driver) = (index.within(gl)?, gl.current()?);
-        let mut body = self.0.body.borrow_mut();
-        self.0.synchronize(driver, &mut body);
-        Ok(body.shadow.query(driver, self.0.name, location))
+        let mut body = self.object.body.borrow_mut();
+        self.object.synchronize(driver, &mut body);
+        Ok(body.shadow.query(driver, self.object.name, location))
     }
 
     pub(super) fn change(
@@ -181,7 +181,7 @@ impl VertexArray {
         gl: &Context,
         change: impl FnOnce(&mut Spec),
     ) -> Result<(), Error> {
-        self.0.edit(gl, |spec| {
+        self.object.edit(gl, |spec| {
             change(spec);
             Ok(())
         })
@@ -195,7 +195,7 @@ impl VertexArray {
         change: impl FnOnce(&mut Spec, u32),
     ) -> Result<(), Error> {
         let location = gl.binding_index(index.within(gl)?)?.get();
-        self.0.edit(gl, |spec| {
+        self.object.edit(gl, |spec| {
             let others = spec
                 .enabled()
                 .filter(|&(at, slot)| at != location && slot.attrib.binding == location);

@@ -3,7 +3,7 @@ use std::{fmt, rc::Rc};
 use super::{Array, Attachment};
 use crate::{
     buffer::{IndexBuffer, Indices},
-    context::{AttribIndex, BindingIndex, Context},
+    context::{AttribIndex, BindingIndex, Context, PlanCell},
     driver::Primitive,
     error::Error,
     program::Program,
@@ -43,7 +43,11 @@ use crate::{
 /// refused if it would leave a format that the context lacks, a stride above
 /// [`Limits::max_stride`](crate::Limits::max_stride), or an enabled attribute that is misaligned.
 #[doc(alias = "VAO")]
-pub struct VertexArray(pub(crate) Rc<Array>);
+pub struct VertexArray {
+    pub(crate) object: Rc<Array>,
+    /// The object's own, so that the fast path need not go through it.
+    pub(crate) plan: PlanCell,
+}
 
 static_assertions::assert_not_impl_any!(VertexArray: Send, Sync);
 
@@ -51,7 +55,7 @@ impl VertexArray {
     /// An array with nothing enabled, which draws triangles.
     #[doc(alias = "glGenVertexArrays", alias = "glCreateVertexArrays")]
     pub fn new(gl: &Context) -> Result<Self, Error> {
-        Array::new(gl).map(|array| Self(Rc::new(array)))
+        Array::new(gl).map(|array| Self { plan: array.plan.clone(), object: Rc::new(array) })
     }
 
     /// Enables an attribute for each column of a buffer's layout, after those already attached.
@@ -69,8 +73,8 @@ impl VertexArray {
         attachment: impl Into<Attachment>,
     ) -> Result<BindingIndex, Error> {
         let attachment = attachment.into();
-        let binding = self.0.edit(gl, |spec| spec.attach(gl, attachment))?;
-        Ok(BindingIndex::new(binding, self.0.handle.context()))
+        let binding = self.object.edit(gl, |spec| spec.attach(gl, attachment))?;
+        Ok(BindingIndex::new(binding, self.object.handle.context()))
     }
 
     /// Moves each named field to the location of the input that has its name in `program`.
@@ -83,7 +87,7 @@ impl VertexArray {
     /// If an unnamed field or an attribute specified by number is in the way.
     pub fn set_locations_from(&mut self, gl: &Context, program: &Program) -> Result<(), Error> {
         program.check_context(gl)?;
-        self.0.edit(gl, |spec| spec.take_locations(program.inputs.clone()))
+        self.object.edit(gl, |spec| spec.take_locations(program.inputs.clone()))
     }
 
     /// Sets the indices of indexed draws.
@@ -134,9 +138,9 @@ impl VertexArray {
 
     /// Takes the array's own constant at one location away.
     pub fn clear_constant(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
-        self.0.check_context(gl)?;
+        self.object.check_context(gl)?;
         let location = index.within(gl)?;
-        self.0.set(|body| body.constants.retain(|&(other, _)| other != location));
+        self.object.set(|body| body.constants.retain(|&(other, _)| other != location));
         Ok(())
     }
 
@@ -146,9 +150,9 @@ impl VertexArray {
         index: AttribIndex,
         value: T,
     ) -> Result<(), Error> {
-        self.0.check_context(gl)?;
+        self.object.check_context(gl)?;
         let locations = gl.constant_locations::<T>(index)?;
-        self.0.set(|body| {
+        self.object.set(|body| {
             body.constants.retain(|(location, _)| !locations.contains(location));
             body.constants.extend(locations.zip(constants(value)));
         });
@@ -157,7 +161,7 @@ impl VertexArray {
 
     /// Sets what draws make of the vertices, unless a [`Draw`](crate::Draw) says otherwise.
     pub fn set_primitive(&mut self, primitive: Primitive) {
-        self.0.set(|body| body.primitive = primitive);
+        self.object.set(|body| body.primitive = primitive);
     }
 
     /// Makes the all-ones index start a new primitive, unless a [`Draw`](crate::Draw) says
@@ -166,40 +170,40 @@ impl VertexArray {
     /// A context that cannot do as asked refuses the draw with [`Error::Unsupported`].
     #[doc(alias = "GL_PRIMITIVE_RESTART", alias = "glPrimitiveRestartIndex")]
     pub fn set_restart(&mut self, on: bool) {
-        self.0.set(|body| body.restart = on);
+        self.object.set(|body| body.restart = on);
     }
 
     pub(crate) fn indices(&self) -> Option<Rc<Indices>> {
-        self.0.body.borrow().spec.indices.clone()
+        self.object.body.borrow().spec.indices.clone()
     }
 
     #[inline]
     pub(crate) fn restarts(&self) -> bool {
-        self.0.body.borrow().restart
+        self.object.body.borrow().restart
     }
 
     /// The vertices that every enabled attribute has, or `None` if none advances with them.
     pub fn vertex_count(&self) -> Option<u32> {
-        self.0.body.borrow().bounds.vertices.map(|limit| limit.elements)
+        self.object.body.borrow().bounds.vertices.map(|limit| limit.elements)
     }
 
     /// The instances that every enabled attribute has, or `None` if none advances with them.
     pub fn instance_count(&self) -> Option<u32> {
-        let most = self.0.body.borrow().bounds.most_instances(0);
+        let most = self.object.body.borrow().bounds.most_instances(0);
         most.map(|most| most.try_into().unwrap_or(u32::MAX))
     }
 
     /// Names the array in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
-        self.0.check_context(gl)?;
-        gl.acting().map(|driver| self.0.handle.set_label(driver, label))
+        self.object.check_context(gl)?;
+        gl.acting().map(|driver| self.object.handle.set_label(driver, label))
     }
 
     /// The GL name. Other code must not change the array.
     ///
     /// Where a base vertex or a base instance is emulated, GL's offsets stay moved after the draw.
     pub fn gl_name(&self) -> u32 {
-        self.0.name
+        self.object.name
     }
 }
 
@@ -212,6 +216,6 @@ impl AsRef<VertexArray> for VertexArray {
 
 impl fmt::Debug for VertexArray {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "VertexArray({})", self.0.handle)
+        write!(f, "VertexArray({})", self.object.handle)
     }
 }

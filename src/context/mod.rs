@@ -3,6 +3,7 @@
 mod cache;
 mod guard;
 mod index;
+mod plans;
 mod registry;
 mod signature;
 
@@ -16,6 +17,7 @@ use std::{
 pub(crate) use cache::PassCache;
 pub use guard::StateGuard;
 pub use index::{AttribIndex, BindingIndex};
+pub(crate) use plans::{Plan, PlanCell, Plans};
 pub use registry::Ownership;
 use registry::Registry;
 pub(crate) use registry::{Handle, unique_id};
@@ -54,6 +56,7 @@ pub struct Context {
     keeper: Option<Keeper>,
     signatures: RefCell<Signatures>,
     pub(crate) cache: PassCache,
+    pub(crate) plans: Plans,
 }
 
 static_assertions::assert_not_impl_any!(Context: Send, Sync);
@@ -99,7 +102,7 @@ impl Context {
         let driver = Box::new(unsafe { Driver::load(&mut loader, options) }?);
         let cache = PassCache::new(driver.features().limits.max_attribs, options.strict_shadow);
         let (registry, signatures) = (Rc::new(Registry::new()), RefCell::default());
-        Ok(Self { driver, registry, keeper: None, signatures, cache })
+        Ok(Self { driver, registry, keeper: None, signatures, cache, plans: Plans::default() })
     }
 }
 

@@ -26,10 +26,9 @@ pub(crate) struct DrawCall {
     pub hint: Option<(u32, u32)>,
 }
 
-impl DrawCall {
-    fn index_offset(&self) -> *const c_void {
-        ptr::without_provenance(self.first as usize * self.index_type.map_or(0, IndexType::bytes))
-    }
+#[inline]
+fn index_offset(index_type: Option<IndexType>, first: u32) -> *const c_void {
+    ptr::without_provenance(first as usize * index_type.map_or(0, IndexType::bytes))
 }
 
 /// The argument lists of multi-draws, kept so that they stop allocating.
@@ -74,19 +73,28 @@ impl Driver {
         unsafe { self.gl.PatchParameteri(sys::PATCH_VERTICES, vertices as i32) }
     }
 
-    /// Draws one instance of `count` vertices or indices from the start. `index_type` is GL's
-    /// token, or 0 for no indices.
+    /// Draws a range of vertices or indices with no base and no hint.
     ///
     /// # Safety
     ///
     /// As for [`draw`](Self::draw).
-    #[inline]
-    pub unsafe fn draw_from_start(&self, mode: u32, count: i32, index_type: u32) {
+    #[inline(always)]
+    pub unsafe fn draw_plain(
+        &self,
+        mode: u32,
+        index_type: Option<IndexType>,
+        first: u32,
+        count: u32,
+        instances: u32,
+    ) {
+        let (gl, at, count) = (&self.gl, index_offset(index_type, first), count as i32);
         // SAFETY: the caller's contract.
         unsafe {
-            match index_type {
-                0 => self.gl.DrawArrays(mode, 0, count),
-                _ => self.gl.DrawElements(mode, count, index_type, ptr::null()),
+            match (index_type.map(IndexType::to_gl), instances as i32) {
+                (None, 1) => gl.DrawArrays(mode, first as i32, count),
+                (None, instances) => gl.DrawArraysInstanced(mode, first as i32, count, instances),
+                (Some(ty), 1) => gl.DrawElements(mode, count, ty, at),
+                (Some(ty), instances) => gl.DrawElementsInstanced(mode, count, ty, at, instances),
             }
         }
     }
@@ -119,7 +127,7 @@ impl Driver {
                 }
             };
         };
-        let (ty, at) = (index_type.to_gl(), call.index_offset());
+        let (ty, at) = (index_type.to_gl(), index_offset(call.index_type, call.first));
         // SAFETY: the caller's contract, by which `at` is an offset into a bound element buffer.
         unsafe {
             match (call.instanced, base_instance, base, call.hint) {
@@ -162,7 +170,7 @@ impl Driver {
             // SAFETY: the caller's contract, and each list has `len` entries.
             return unsafe { gl.MultiDrawArrays(mode, starts.as_ptr(), counts.as_ptr(), len) };
         };
-        refill(offsets, calls, DrawCall::index_offset);
+        refill(offsets, calls, |call| index_offset(call.index_type, call.first));
         refill(starts, calls, |call| call.base_vertex);
         // SAFETY: the caller's contract, and each list has `len` entries.
         unsafe {

@@ -132,7 +132,11 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
             ..batch.part
         };
         // SAFETY: this frame wrote all of the part, and took the span from the same indices.
-        unsafe { pass.draw_part(program, &self.array, &self.indices.indices, &part) }
+        unsafe {
+            pass.draw_parts(program, &self.array, &self.indices.indices, &[part], |part| {
+                Ok((part, 0..1))
+            })
+        }
     }
 
     /// Ends the frame, after its last draw. A stream that never ends one only grows.

@@ -2,12 +2,11 @@
 //!
 //! The sums are done in 64 bits on 32-bit operands, so none can overflow.
 
-use std::{ops::Range, ptr};
+use std::ops::Range;
 
 use super::{Draw, constants, draw::Extent};
 use crate::{
     array::{Array, Body, Limit},
-    buffer::Indices,
     capability::Capability,
     context::Context,
     driver::{DrawCall, Driver, Primitive, Workaround},
@@ -18,31 +17,7 @@ use crate::{
 };
 
 /// GL counts in `GLsizei`.
-const COUNTS: Range<u64> = 0..1 << 31;
-
-/// One mesh in buffers that many share. Its indices count from its own first vertex.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Part {
-    pub first_vertex: u32,
-    pub vertices: u32,
-    /// The first index and the number of them, or `None` for a mesh without indices.
-    pub indices: Option<(u32, u32)>,
-    pub span: IndexSpan,
-}
-
-impl Part {
-    /// Refuses an index beyond the part's own vertices.
-    #[inline]
-    pub fn check(&self, restart: bool) -> Result<(), Error> {
-        match self.span.end(restart) {
-            end if end <= self.vertices.into() => Ok(()),
-            end => {
-                let (index, supply) = ((end - 1) as u32, "the mesh".to_owned());
-                Err(Error::IndexOutOfRange { index, base_vertex: 0, count: self.vertices, supply })
-            }
-        }
-    }
-}
+pub(super) const COUNTS: Range<u64> = 0..1 << 31;
 
 /// An array and a program that match.
 pub(super) struct Target<'a> {
@@ -50,7 +25,7 @@ pub(super) struct Target<'a> {
     driver: &'a Driver,
     program: &'a Program,
     array: &'a Array,
-    body: &'a Body,
+    pub body: &'a Body,
 }
 
 impl<'a> Target<'a> {
@@ -72,7 +47,18 @@ impl<'a> Target<'a> {
         if let Some(location) = body.bounds.unbuffered {
             return Err(Error::MissingBuffer { array: array.handle.to_string(), location });
         }
-        Ok(Self { gl, driver, program, array, body })
+        Ok(Self::matched(gl, program, array, body))
+    }
+
+    /// For objects that [`new`](Self::new) has just accepted.
+    #[inline]
+    pub fn matched(
+        gl: &'a Context,
+        program: &'a Program,
+        array: &'a Array,
+        body: &'a Body,
+    ) -> Self {
+        Self { gl, driver: gl.assume_current(), program, array, body }
     }
 
     /// `None` if the draw fetches nothing.
@@ -96,30 +82,13 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// [`check`](Self::check) with the part's word for its indices, if they are in `indices`.
-    #[inline]
-    pub fn check_part(
-        &self,
-        indices: &Indices,
-        part: &Part,
-        instances: Range<u32>,
-    ) -> Result<Option<DrawCall>, Error> {
-        let count = length("instances", instances.start, instances.end)?;
-        let draw = match part.indices {
-            Some((first, count)) => Draw::elements(first..first + count),
-            None => Draw::arrays(0..part.vertices),
-        };
-        let draw = draw
-            .base_vertex(part.first_vertex as i32)
-            .instances(count)
-            .base_instance(instances.start);
-        part.check(self.body.restart)?;
-        match &self.body.spec.indices {
-            Some(own) if part.indices.is_some() && ptr::eq(&**own, indices) => {
-                self.resolve(&draw)?.map_or(Ok(None), |call| self.check_span(call, part.span))
-            }
-            _ => self.check(&draw),
-        }
+    /// The call for all of the array, if it needs neither a look at the indices nor a workaround.
+    pub fn check_whole(&self) -> Option<DrawCall> {
+        let call = self.resolve(&Draw::all()).ok()?.filter(|_| !self.must_instance())?;
+        let indices = self.body.spec.indices.as_ref();
+        let call =
+            indices.map_or(Some(call), |indices| self.check_indices(call, indices.whole()))?;
+        self.short_of_instances(&call).is_none().then_some(call)
     }
 
     /// Checks everything but the values of the indices and the elements of the instances.
@@ -230,7 +199,7 @@ impl<'a> Target<'a> {
 
     /// The call, if indices within `span` are within its bounds and name vertices that exist.
     #[inline]
-    fn check_indices(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
+    pub fn check_indices(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
         let (least, end) = (i64::from(span.least()), span.end(call.restart.is_some()) as i64);
         let base = i64::from(call.base_vertex);
         let (low, high) = (-base, self.vertex_end() - base);
@@ -246,7 +215,7 @@ impl<'a> Target<'a> {
 
     /// Finishes the check of an indexed call with the exact span of its indices.
     #[inline]
-    fn check_span(&self, call: DrawCall, span: IndexSpan) -> Result<Option<DrawCall>, Error> {
+    pub fn check_span(&self, call: DrawCall, span: IndexSpan) -> Result<Option<DrawCall>, Error> {
         match self.check_indices(call, span) {
             Some(call) => self.check_instances(call),
             None if span.end(call.restart.is_some()) == 0 => Ok(None),
@@ -274,7 +243,7 @@ impl<'a> Target<'a> {
 
     /// The divisor and the limit of an attribute that has too few elements for the instances.
     #[inline]
-    fn short_of_instances(&self, call: &DrawCall) -> Option<(u32, Limit)> {
+    pub fn short_of_instances(&self, call: &DrawCall) -> Option<(u32, Limit)> {
         let mut limits = self.body.bounds.instances.iter().copied();
         limits.find(|&(divisor, limit)| {
             limit.instances(divisor, call.base_instance) < call.instances.into()

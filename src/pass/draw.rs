@@ -99,4 +99,21 @@ impl Draw {
     pub const fn index_bounds(self, indices: RangeInclusive<u32>) -> Self {
         Self { index_bounds: Some((*indices.start(), *indices.end())), ..self }
     }
+
+    /// Whether it says no more than a range and a number of instances.
+    #[inline]
+    pub(super) fn is_plain(&self) -> bool {
+        matches!(
+            self,
+            Self {
+                extent: _,
+                instances: _,
+                base_vertex: 0,
+                base_instance: 0,
+                primitive: None,
+                restart: None,
+                index_bounds: None
+            }
+        )
+    }
 }

@@ -2,13 +2,12 @@
 
 use super::constants;
 use crate::{
-    array::{Array, Body, Plan},
+    array::{Array, Body},
     capability::Capability,
     context::{Context, Ownership},
     driver::{DrawCall, Driver, Object, Primitive, Restart, Shift},
     program::Program,
     shadow::compare,
-    types::IndexType,
     value::Constant,
 };
 
@@ -98,7 +97,7 @@ impl<'a> Issuer<'a> {
             cache.set_patch_vertices(self.driver, vertices);
         }
         if self.body.shadow.shift() != shift {
-            self.array.plan.set(Plan::NONE);
+            self.array.plan.clear();
             self.body.shadow.set_shift(self.driver, self.array.name, shift);
         }
         if cache.sampler.is_due() {
@@ -128,22 +127,6 @@ impl<'a> Issuer<'a> {
             self.gl.register(Object::Buffer(self.driver.create_command_buffer()), Ownership::Owned)
         };
         self.gl.cache.command_buffer.get_or_init(create).name()
-    }
-}
-
-/// Opens the fast path after `call` has drawn all of `array`, if nothing about it needs more.
-pub(super) fn leave_plan(gl: &Context, program: &Program, array: &Array, call: &DrawCall) {
-    let signature = &array.body.borrow().signature;
-    let plain = !call.instanced
-        && call.restart.is_none()
-        && !matches!(call.primitive, Primitive::Patches(_))
-        && program.locations & !signature.locations == 0;
-    if plain && !gl.is_kept() {
-        let (mode, index_type) =
-            (call.primitive.to_gl(), call.index_type.map_or(0, IndexType::to_gl));
-        let key = signature.id << 8 | u64::from(mode);
-        array.plan.set(Plan { key, mode, count: call.count as i32, index_type });
-        gl.cache.set_ready(Some(key));
     }
 }
 

@@ -1,8 +1,8 @@
 //! Passes: the checks of a draw, the state that it needs, and the call.
 //!
-//! A draw has two paths. The general one checks everything and then issues the call. If it drew a
-//! whole array with nothing special, it leaves a plan in the array and that plan's key in the
-//! context's cache. While the keys match, the fast path has only to bind and draw.
+//! A draw has two paths. The general one checks everything and then issues the call. If the whole
+//! array could be drawn with nothing special, it leaves a plan with the array and that plan's key in
+//! the context's cache. While the keys match, the fast path has only to bind and draw.
 
 #![allow(unsafe_code)]
 
@@ -10,18 +10,19 @@ mod check;
 mod constants;
 mod draw;
 mod issue;
+mod parts;
+mod planned;
 mod unchecked;
 
 use std::fmt;
 
-pub(crate) use check::Part;
 use check::Target;
 pub use draw::Draw;
 use issue::Issuer;
+pub(crate) use parts::Part;
 
 use crate::{
     array::{Array, VertexArray},
-    buffer::Indices,
     context::Context,
     driver::DrawCall,
     error::Error,
@@ -80,34 +81,23 @@ impl<'gl> Pass<'gl> {
     #[doc(alias = "glDrawArrays", alias = "glDrawElements")]
     #[inline]
     pub fn draw(&mut self, program: &Program, mesh: &impl AsRef<VertexArray>) -> Result<(), Error> {
-        let array = &*mesh.as_ref().0;
-        let (cache, plan) = (&self.gl.cache, array.plan.get());
-        if !cache.is_ready(program.id, plan.key) {
-            return self.draw_and_plan(program, array);
-        }
-        let driver = self.gl.assume_current();
-        cache.bind_array(driver, array.id, array.name);
-        if cache.sampler.is_due() {
-            issue::audit(self.gl, driver, program, array, &array.body.borrow());
-        }
-        // SAFETY: the plan passed the general checks, and any change to the array or its buffers
-        // would have voided it. The cache is ready only for plans of this context that the current
-        // program has accepted, with restart off and no constant to set.
-        unsafe { driver.draw_from_start(plan.mode, plan.count, plan.index_type) };
-        Ok(())
+        self.draw_with(program, mesh, Draw::all())
     }
 
     /// Draws a range, some instances, or whatever else `draw` describes.
     #[doc(alias = "glDrawArraysInstanced", alias = "glDrawElementsInstanced")]
+    #[inline(always)]
     pub fn draw_with(
         &mut self,
         program: &Program,
         mesh: &impl AsRef<VertexArray>,
         draw: Draw,
     ) -> Result<(), Error> {
-        // SAFETY: `Target::check` bounds every fetch.
-        unsafe { self.submit_one(program, &mesh.as_ref().0, |target| target.check(&draw)) }
-            .map(drop)
+        let array = mesh.as_ref();
+        if self.draw_planned(program, array, &draw) {
+            return Ok(());
+        }
+        self.check_and_draw(program, &array.object, draw)
     }
 
     /// Makes many draws of one array in as few calls as the context allows. If any is refused,
@@ -123,10 +113,11 @@ impl<'gl> Pass<'gl> {
         mesh: &impl AsRef<VertexArray>,
         draws: &[Draw],
     ) -> Result<(), Error> {
+        let check = |target: &Target<'_>, calls: &mut Vec<DrawCall>| {
+            draws.iter().try_for_each(|draw| target.check(draw).map(|call| calls.extend(call)))
+        };
         // SAFETY: `Target::check` bounds every fetch.
-        unsafe {
-            self.submit_many(program, &mesh.as_ref().0, draws, |target, draw| target.check(draw))
-        }
+        unsafe { self.submit_many(program, &mesh.as_ref().object, check) }
     }
 
     /// Makes `program` current ahead of a draw, so that other code can set its uniforms.
@@ -147,54 +138,23 @@ impl<'gl> Pass<'gl> {
         self.gl
     }
 
-    /// Draws one part of shared buffers, whose indices are not looked at again.
-    ///
-    /// # Safety
-    ///
-    /// If `indices` is the array's index buffer, the part's span covers its indices there, and
-    /// everything within the part is initialised.
-    pub(crate) unsafe fn draw_part(
-        &mut self,
-        program: &Program,
-        array: &VertexArray,
-        indices: &Indices,
-        part: &Part,
-    ) -> Result<(), Error> {
-        // SAFETY: `Target::check_part` bounds every fetch, given the caller's contract.
-        unsafe { self.submit_one(program, &array.0, |t| t.check_part(indices, part, 0..1)) }
-            .map(drop)
-    }
-
-    /// [`draw_part`](Self::draw_part) for each item, with the instances that `part_of` gives.
-    ///
-    /// # Safety
-    ///
-    /// As for `draw_part`, and `part_of` runs no user code.
-    pub(crate) unsafe fn draw_parts<'p, T>(
-        &mut self,
-        program: &Program,
-        array: &VertexArray,
-        indices: &Indices,
-        items: &[T],
-        part_of: impl Fn(&T) -> Result<(&'p Part, std::ops::Range<u32>), Error>,
-    ) -> Result<(), Error> {
-        let check = |target: &Target<'_>, item: &T| {
-            let (part, instances) = part_of(item)?;
-            target.check_part(indices, part, instances)
-        };
-        // SAFETY: `Target::check_part` bounds every fetch, given the caller's contract.
-        unsafe { self.submit_many(program, &array.0, items, check) }
-    }
-
     #[inline(never)]
-    fn draw_and_plan(&mut self, program: &Program, array: &Array) -> Result<(), Error> {
+    fn check_and_draw(
+        &mut self,
+        program: &Program,
+        array: &Array,
+        draw: Draw,
+    ) -> Result<(), Error> {
         // SAFETY: `Target::check` bounds every fetch.
-        let call = unsafe { self.submit_one(program, array, |target| target.check(&Draw::all())) }?;
-        call.inspect(|call| issue::leave_plan(self.gl, program, array, call));
+        if unsafe { self.submit_one(program, array, |target| target.check(&draw)) }?
+            && draw.is_plain()
+        {
+            planned::leave_plan(self.gl, program, array);
+        }
         Ok(())
     }
 
-    /// Checks and issues one call, which it returns unless that draws nothing.
+    /// Checks and issues one call. The result is false if there was nothing to draw.
     ///
     /// # Safety
     ///
@@ -205,7 +165,7 @@ impl<'gl> Pass<'gl> {
         program: &Program,
         array: &Array,
         check: impl FnOnce(&Target<'_>) -> Result<Option<DrawCall>, Error>,
-    ) -> Result<Option<DrawCall>, Error> {
+    ) -> Result<bool, Error> {
         let mut body = array.body.borrow_mut();
         let target = Target::new(self.gl, program, array, &body, &self.constants)?;
         let call = check(&target)?;
@@ -214,26 +174,23 @@ impl<'gl> Pass<'gl> {
             // SAFETY: the caller's contract.
             unsafe { issuer.draw(call) };
         }
-        Ok(call)
+        Ok(call.is_some())
     }
 
     /// # Safety
     ///
-    /// As for [`submit_one`](Self::submit_one), for each item.
-    unsafe fn submit_many<T>(
+    /// As for [`submit_one`](Self::submit_one), for each call that `check` adds.
+    unsafe fn submit_many(
         &mut self,
         program: &Program,
         array: &Array,
-        items: &[T],
-        check: impl Fn(&Target<'_>, &T) -> Result<Option<DrawCall>, Error>,
+        check: impl FnOnce(&Target<'_>, &mut Vec<DrawCall>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut body = array.body.borrow_mut();
         let target = Target::new(self.gl, program, array, &body, &self.constants)?;
         let mut calls = self.gl.cache.calls.borrow_mut();
         calls.clear();
-        for item in items {
-            calls.extend(check(&target, item)?);
-        }
+        check(&target, &mut calls)?;
         if !calls.is_empty() {
             let mut issuer = Issuer::bind(self.gl, program, (array, &mut body), &self.constants);
             // SAFETY: the caller's contract.

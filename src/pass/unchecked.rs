@@ -26,7 +26,7 @@ impl Pass<'_> {
             target.resolve(&draw)?.map_or(Ok(None), |call| target.check_instances(call))
         };
         // SAFETY: the caller vouches for the indices, and `check` bounds the rest.
-        unsafe { self.submit_one(program, &mesh.as_ref().0, check) }.map(drop)
+        unsafe { self.submit_one(program, &mesh.as_ref().object, check) }.map(drop)
     }
 
     /// Draws a range of the commands in a GL buffer, such as a compute shader fills.
@@ -54,7 +54,7 @@ impl Pass<'_> {
         buffer: u32,
         commands: Range<u32>,
     ) -> Result<(), Error> {
-        let (array, Range { start, end }) = (&*mesh.as_ref().0, commands);
+        let (array, Range { start, end }) = (&*mesh.as_ref().object, commands);
         self.gl.require(Some(Capability::DrawIndirect), "an indirect draw")?;
         let count = super::check::length("commands", start, end)?;
         // No buffer could hold more, and so the offset cannot overflow.

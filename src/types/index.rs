@@ -45,6 +45,7 @@ macro_rules! indices {
 indices!(u8 => U8, u16 => U16, u32 => U32);
 
 impl IndexType {
+    #[inline]
     pub(crate) const fn bytes(self) -> usize {
         self as usize
     }
@@ -54,6 +55,7 @@ impl IndexType {
         u32::MAX >> (32 - 8 * self.bytes())
     }
 
+    #[inline]
     pub(crate) const fn to_gl(self) -> u32 {
         match self {
             Self::U8 => sys::UNSIGNED_BYTE,
