@@ -9,8 +9,8 @@ use std::{
 use super::{Spec, bounds::Bounds};
 use crate::{
     buffer::{Change, Watcher},
-    context::{Context, Handle, Ownership, PlanCell, Plans, Signature, unique_id},
-    driver::{Backend, Driver, Object, Primitive},
+    context::{Context, Handle, PlanCell, Plans, Signature, unique_id},
+    driver::{Backend, Driver, Primitive},
     error::Error,
     shadow::{ArrayShadow, COMPARES},
     value::Constant,
@@ -38,10 +38,7 @@ pub(crate) struct Body {
 
 impl Array {
     pub(super) fn new(gl: &Context) -> Result<Self, Error> {
-        let name = gl.acting()?.create_array();
-        if name == 0 {
-            return Err(Error::OutOfMemory { what: "a vertex array", bytes: 0 });
-        }
+        let handle = gl.create_array()?;
         let spec = Spec::default();
         let body = Body {
             bounds: Bounds::of(&spec),
@@ -52,9 +49,8 @@ impl Array {
             primitive: Primitive::default(),
             restart: false,
         };
-        let handle = gl.register(Object::Array(name), Ownership::Owned);
         let (plan, plans) = (gl.plans.take(), gl.plans.clone());
-        Ok(Self { plan, plans, id: unique_id(), name, handle, body: body.into() })
+        Ok(Self { plan, plans, id: unique_id(), name: handle.name(), handle, body: body.into() })
     }
 
     #[inline]

@@ -47,8 +47,24 @@ static_assertions::assert_not_impl_any!(IndexBuffer<u16>: Send, Sync);
 impl<I: IndexValue> IndexBuffer<I> {
     /// Uploads `indices`.
     pub fn new(gl: &Context, indices: &[I]) -> Result<Self, Error> {
-        let storage = Storage::new(gl, size_of::<I>(), indices.len(), cast_slice(indices))?;
-        Ok(Self::wrap(storage, IndexSpan::of(indices)))
+        // A block at a time, so that the scan and the driver's copy share one trip to memory.
+        const BLOCK_BYTES: usize = 1 << 18;
+        let mut blocks = indices.chunks(BLOCK_BYTES / size_of::<I>());
+        let first = blocks.next().unwrap_or_default();
+        let mut span = IndexSpan::of(first);
+        let storage = Storage::filled(
+            gl,
+            size_of::<I>(),
+            indices.len(),
+            cast_slice(first),
+            |driver, name| {
+                for (number, block) in (1..).zip(blocks) {
+                    span = span.union(IndexSpan::of(block));
+                    driver.write_buffer(name, number * BLOCK_BYTES, cast_slice(block));
+                }
+            },
+        )?;
+        Ok(Self::wrap(storage, span))
     }
 
     /// A buffer of `len` zeros.

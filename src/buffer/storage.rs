@@ -39,10 +39,23 @@ pub(crate) struct Storage {
 impl Storage {
     /// `len` elements, which start with `data` and go on with zeros.
     pub fn new(gl: &Context, element_bytes: usize, len: usize, data: &[u8]) -> Result<Self, Error> {
+        Self::filled(gl, element_bytes, len, data, |driver, name| {
+            fill_zeros(driver, name, data.len()..len * element_bytes);
+        })
+    }
+
+    /// `len` elements, which start with `data`. `fill` writes all the rest.
+    pub fn filled(
+        gl: &Context,
+        element_bytes: usize,
+        len: usize,
+        data: &[u8],
+        fill: impl FnOnce(&Driver, u32),
+    ) -> Result<Self, Error> {
         let bytes = total_bytes(len, element_bytes)?;
         let driver = gl.acting()?;
         let name = allocate(driver, bytes, data, Usage::Static)?;
-        fill_zeros(driver, name, data.len()..bytes);
+        fill(driver, name);
         Ok(Self::wrap(gl.register(Object::Buffer(name), Ownership::Owned), element_bytes, len))
     }
 

@@ -6,6 +6,7 @@ mod index;
 mod plans;
 mod registry;
 mod signature;
+mod spares;
 
 use std::{
     cell::RefCell,
@@ -23,6 +24,7 @@ use registry::Registry;
 pub(crate) use registry::{Handle, unique_id};
 use signature::Signatures;
 pub(crate) use signature::{Feed, Origin, Signature};
+use spares::SpareArrays;
 
 use crate::{
     capability::Capability,
@@ -55,6 +57,7 @@ pub struct Context {
     registry: Rc<Registry>,
     keeper: Option<Keeper>,
     signatures: RefCell<Signatures>,
+    spare_arrays: RefCell<SpareArrays>,
     pub(crate) cache: PassCache,
     pub(crate) plans: Plans,
 }
@@ -101,8 +104,9 @@ impl Context {
         // SAFETY: the caller's contract.
         let driver = Box::new(unsafe { Driver::load(&mut loader, options) }?);
         let cache = PassCache::new(driver.features().limits.max_attribs, options.strict_shadow);
-        let (registry, signatures) = (Rc::new(Registry::new()), RefCell::default());
-        Ok(Self { driver, registry, keeper: None, signatures, cache, plans: Plans::default() })
+        let (registry, (signatures, spare_arrays, plans)) =
+            (Rc::new(Registry::new()), Default::default());
+        Ok(Self { driver, registry, keeper: None, signatures, spare_arrays, cache, plans })
     }
 }
 
@@ -163,6 +167,7 @@ impl Context {
     pub fn collect_garbage(&self) {
         if let Ok(driver) = self.current() {
             self.collect(driver);
+            self.spare_arrays.borrow_mut().delete(driver);
         }
     }
 
@@ -227,6 +232,13 @@ impl Context {
             Some(capability) => Err(Error::Unsupported { what: what.to_string(), capability }),
             None => Ok(()),
         }
+    }
+
+    pub(crate) fn create_array(&self) -> Result<Handle, Error> {
+        let driver = self.acting()?;
+        let name = self.spare_arrays.borrow_mut().take(driver);
+        let name = name.ok_or(Error::OutOfMemory { what: "a vertex array", bytes: 0 })?;
+        Ok(self.register(Object::Array(name), Ownership::Owned))
     }
 
     /// Takes charge of a GL object.

@@ -77,9 +77,7 @@ impl IndexSpan {
     pub const ANY: Self = Self { least: 0, end_with_restart: u32::MAX, end: 1 << 32 };
 
     pub fn of<I: IndexValue>(indices: &[I]) -> Self {
-        // From the end, which an upload has just left in the cache.
-        let block = |block: &[I]| Self::of_bytes(I::TYPE, cast_slice(block));
-        indices.rchunks(1 << 16).map(block).fold(Self::EMPTY, Self::union)
+        Self::of_bytes(I::TYPE, cast_slice(indices))
     }
 
     /// `bytes` are aligned for the type.

@@ -261,20 +261,25 @@ fn compare_with_model<I: IndexValue + TryFrom<u32>>(
     let (mut array, streams) = random_array(gl, rng);
     let narrow =
         |indices: &[u32]| -> Vec<I> { indices.iter().filter_map(|&i| i.try_into().ok()).collect() };
-    let mut indices: Vec<_> = (0..rng.u32(..200)).map(|_| number(rng, 16) & all_ones).collect();
+    // Every other array starts with indices that are all small, and so may all be in range.
+    let index =
+        |rng: &mut Rng| if seed % 2 == 0 { rng.u32(..4) } else { number(rng, 16) & all_ones };
+    let mut indices: Vec<_> = (0..rng.u32(..200)).map(|_| index(rng)).collect();
     let buffer = IndexBuffer::new(gl, &narrow(&indices)).unwrap();
     array.set_index_buffer(gl, &buffer).unwrap();
 
     let (mut pass, mut outcomes) = (gl.pass(), [0; 2]);
-    for _ in 0..60 {
-        if !indices.is_empty() && rng.u32(..4) == 0 {
+    for step in 0..80 {
+        if !indices.is_empty() && rng.u32(..16) == 0 {
             let at = rng.usize(..indices.len());
             indices[at] = number(rng, 40) & all_ones;
             buffer.write(gl, at, &narrow(&indices[at..=at])).unwrap();
         }
         let indexed = rng.u32(..3) > 0;
         let start = number(rng, if indexed { indices.len() as u32 + 1 } else { 20 });
-        let request = Request {
+        // Runs of draws that say no more than a range and instances take the fast path.
+        let plain = step / 10 % 2 == 1;
+        let mut request = Request {
             indices: indexed.then(|| indices.clone()),
             all_ones,
             start,
@@ -285,11 +290,17 @@ fn compare_with_model<I: IndexValue + TryFrom<u32>>(
             base_instance: number(rng, 4),
             restart: rng.bool(),
         };
-        let draw = if indexed { Draw::elements } else { Draw::arrays }(request.start..request.end)
-            .base_vertex(request.base_vertex)
-            .instances(request.instances)
-            .base_instance(request.base_instance)
-            .restart(request.restart);
+        let mut draw =
+            if indexed { Draw::elements } else { Draw::arrays }(request.start..request.end)
+                .instances(request.instances);
+        if plain {
+            request = Request { base_vertex: 0, base_instance: 0, restart: false, ..request };
+        } else {
+            draw = draw
+                .base_vertex(request.base_vertex)
+                .base_instance(request.base_instance)
+                .restart(request.restart);
+        }
 
         // Two thousand million instances can be in range, so the calls are counted but not made.
         let (mut outcome, skip) = (Ok(()), |name: &str, _: &[i64]| name.contains("Draw"));
@@ -327,5 +338,18 @@ fn the_check_agrees_with_a_list_of_every_byte_fetched() {
             totals = [totals[0] + drawn, totals[1] + refused];
         }
         assert!(totals[0] > 100 && totals[1] > 100, "the cases are lopsided: {totals:?}");
+    }
+}
+
+#[test]
+fn one_bad_index_is_found_anywhere_in_a_large_upload() {
+    let gl = Rig::new();
+    let plot = Plot::of_x(&gl);
+    for position in [0, 65_535, 65_536, 199_999] {
+        let mut indices = vec![1_u32; 200_000];
+        indices[position] = 3;
+        let (mesh, mut pass) = (ramp_mesh(&gl, 3, &indices), gl.pass());
+        assert_refused!(pass.draw(&plot.program, &mesh), Error::IndexOutOfRange { index: 3, .. });
+        assert!(mesh.indices::<u32>().unwrap().read(&gl, ..).unwrap() == indices);
     }
 }

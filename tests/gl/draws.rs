@@ -306,3 +306,32 @@ fn commands_and_indices_that_the_gpu_holds_are_drawn_through_unsafe_calls() {
         assert_eq!(xs(seen), expected);
     }
 }
+
+#[test]
+fn draws_that_follow_a_whole_one_are_as_right_and_as_checked() {
+    for gl in paths() {
+        let (plot, ys) = (Plot::of_xy(&gl), VertexBuffer::new(&gl, &ramp(10..12)).unwrap());
+        let indexed = ramp_mesh(&gl, 9, &[7_u16, 8]).with_instances(&gl, &ys).unwrap();
+        let plain = Mesh::new(&gl, &ramp(1..3))
+            .unwrap()
+            .with_primitive(Points)
+            .with_instances(&gl, &ys)
+            .unwrap();
+        for (mesh, range, x) in
+            [(&indexed, Draw::elements as fn(_) -> _, 7), (&plain, Draw::arrays, 1)]
+        {
+            let mut pass = gl.pass();
+            let mut seen =
+                |draw| plot.watch(|program| pass.draw_with(program, mesh, draw).unwrap());
+            for _ in 0..2 {
+                assert_eq!(seen(Draw::all()), [(x, 10), (x, 11), (x + 1, 10), (x + 1, 11)]);
+                assert_eq!(seen(Draw::all().instances(1)), [(x, 10), (x + 1, 10)]);
+                assert_eq!(seen(range(1..2)), [(x + 1, 10)]);
+                assert_eq!(seen(range(0..1).base_instance(1)), [(x, 11)]);
+                assert_eq!(seen(range(0..1).instances(2)), [(x, 10), (x, 11)]);
+            }
+            refused(|| pass.draw_with(&plot.program, mesh, range(1..3)));
+            refused(|| pass.draw_with(&plot.program, mesh, range(0..1).instances(3)));
+        }
+    }
+}

@@ -68,13 +68,19 @@ fn many_meshes_leave_no_object_and_no_memory_behind() {
         assert_eq!((buffers.len(), arrays.len()), (2 * count, count));
 
         drop(meshes);
-        assert_eq!(calls(|| gl.collect_garbage()).len(), 3 * count);
+        gl.collect_garbage();
         let raw = gl.raw();
         assert!(buffers.iter().all(|&name| unsafe { raw.IsBuffer(name) } == sys::FALSE));
         assert!(arrays.iter().all(|&name| unsafe { raw.IsVertexArray(name) } == sys::FALSE));
         // A buffer forgets the arrays that are gone when it next changes.
         shared.resize(&gl, shared.len() + 1).unwrap();
     };
-    cycle();
+    let calls = recorder::record(cycle).1;
+    let count_of = |parts: &[&str]| -> i64 {
+        let matching =
+            calls.iter().filter(|call| parts.iter().any(|part| call.name.starts_with(part)));
+        matching.map(|call| call.arguments[0]).sum()
+    };
+    assert_eq!(count_of(&["glCreate", "glGen"]), count_of(&["glDelete"]));
     assert!(heap_use(cycle).1 <= 64);
 }

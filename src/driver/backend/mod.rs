@@ -104,19 +104,21 @@ fn attrib_indices(old: Shifted<'_>, new: Shifted<'_>) -> std::ops::Range<u32> {
 }
 
 impl Driver {
-    /// A new vertex array, or 0 if the driver has none to give.
-    pub fn create_array(&self) -> u32 {
-        let mut name = 0;
-        if self.features.backend == Backend::Dsa {
-            // SAFETY: there is room for one name.
-            unsafe { self.gl.CreateVertexArrays(1, &mut name) };
-        } else {
-            // SAFETY: there is room for one name.
-            unsafe { self.gl.GenVertexArrays(1, &mut name) };
-            // The name is no object until it has been bound.
+    /// Names for new vertex arrays. One that the driver cannot give is 0.
+    pub fn array_names(&self, count: usize) -> Vec<u32> {
+        let dsa = self.features.backend == Backend::Dsa;
+        let create = if dsa { sys::Gl::CreateVertexArrays } else { sys::Gl::GenVertexArrays };
+        let mut names = vec![0; count];
+        // SAFETY: there is room for that many names.
+        unsafe { create(&self.gl, count as i32, names.as_mut_ptr()) };
+        names
+    }
+
+    /// Makes an object of one of [`array_names`](Self::array_names). Without DSA, only binding does.
+    pub fn realize_array(&self, name: u32) {
+        if self.features.backend != Backend::Dsa {
             self.with_array_bound(name, || ());
         }
-        name
     }
 
     /// The back end that specifies an array in this state.

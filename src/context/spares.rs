@@ -1,0 +1,29 @@
+//! Vertex arrays, asked for in batches while many are being made.
+//!
+//! A driver then keeps them side by side, which spares each draw some cache misses.
+
+use crate::driver::{Driver, Object};
+
+const LARGEST_BATCH: usize = 64;
+
+#[derive(Default)]
+pub(super) struct SpareArrays {
+    names: std::vec::IntoIter<u32>,
+    /// How many have been taken since the spare ones were last deleted.
+    taken: usize,
+}
+
+impl SpareArrays {
+    /// A new vertex array, unless the driver has none to give.
+    pub fn take(&mut self, driver: &Driver) -> Option<u32> {
+        if self.names.len() == 0 {
+            self.names = driver.array_names((self.taken / 8).clamp(1, LARGEST_BATCH)).into_iter();
+        }
+        self.taken += 1;
+        self.names.next().filter(|&name| name != 0).inspect(|&name| driver.realize_array(name))
+    }
+
+    pub fn delete(&mut self, driver: &Driver) {
+        std::mem::take(self).names.for_each(|name| driver.delete(Object::Array(name)));
+    }
+}
