@@ -1,6 +1,10 @@
 //! A clean debug build of a program that declares one vertex type.
 
-use std::{fs, path::PathBuf, process::Command};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
 
 use crate::{
     Report, Result,
@@ -21,7 +25,7 @@ fn package(name: &str, dependency: &str, source: &str) -> Result<PathBuf> {
     Ok(folder)
 }
 
-fn time_build(folder: &PathBuf) -> f64 {
+fn time_build(folder: &Path) -> f64 {
     let _ = fs::remove_dir_all(folder.join("target"));
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--quiet", "--offline", "--target-dir", "target"]).current_dir(folder);
@@ -38,6 +42,6 @@ pub fn measure(report: &mut Report) -> Result {
     let glium = "glium = { version = \"0.36\", default-features = false }";
     let theirs =
         package("glium", glium, &format!("{corner} glium::implement_vertex!(Corner, position);"))?;
-    report.ratio("build_vs_glium", compare(5, || time_build(&ours), || time_build(&theirs)));
+    report.ratio("build_vs_glium", compare(3, || time_build(&ours), || time_build(&theirs)));
     Ok(())
 }

@@ -15,7 +15,7 @@ use crate::{
     timing::{compare, median},
 };
 
-const PAIRS: usize = 300;
+const PAIRS: usize = 200;
 
 struct Bench<'a> {
     screen: &'a Screen,

@@ -4,7 +4,7 @@ use std::ptr;
 
 use glattrib::sys::{self, Gl};
 
-use crate::scene::{Corner, INDICES, square};
+use crate::scene::{Corner, INDICES, Screen, square};
 
 /// A vertex array and its two buffers. The array is left bound, and so is the vertex buffer.
 pub struct RawMesh {
@@ -49,13 +49,22 @@ impl RawMesh {
         Self { array, buffers }
     }
 
-    pub fn delete(self, gl: &Gl) {
+    fn delete(self, gl: &Gl) {
         // SAFETY: each pointer holds that many names.
         unsafe {
             gl.DeleteVertexArrays(1, &self.array);
             gl.DeleteBuffers(2, self.buffers.as_ptr());
         }
     }
+}
+
+/// The seconds that it takes to make a mesh, which is then deleted.
+pub fn time_upload(screen: &Screen, vertices: &[Corner], indices: &[u32]) -> f64 {
+    let (gl, mut mesh) = (screen.sys(), None);
+    let seconds =
+        screen.time(|| mesh = Some(RawMesh::new(gl, vertices, indices, sys::STATIC_DRAW)));
+    mesh.into_iter().for_each(|mesh| mesh.delete(gl));
+    seconds
 }
 
 /// The name of an array for one triangle.

@@ -72,6 +72,10 @@ pub fn measure(report: &mut Report) -> Result {
             screen.time(|| drop(Mesh::indexed(gl, &vertices, &indices).expect("there is memory")))
         })
     })?;
+    grow(report, "raw_upload", |times| {
+        let (vertices, indices) = transfers::large_mesh(times * 1_000_000);
+        Ok(move || raw::time_upload(screen, &vertices, &indices))
+    })?;
     grow(report, "stream", |times| {
         let (mut stream, batches) =
             (Stream::new(gl)?, transfers::batches(times * transfers::BATCHES));

@@ -6,7 +6,7 @@ use glattrib::{Context, Mesh, Program, Stream, sys};
 
 use crate::{
     Report, Result,
-    raw::RawMesh,
+    raw::{self, RawMesh},
     scene::{self, Corner, SIDE, Screen, check_same},
     timing::compare,
 };
@@ -31,9 +31,9 @@ pub fn upload(report: &mut Report) -> Result {
     let (screen, (vertices, indices)) = (Screen::new()?, large_mesh(1_000_000));
     let gl = screen.load()?;
     let ours = || Mesh::indexed(&gl, &vertices, &indices).expect("there is memory");
-    let theirs = || RawMesh::new(gl.sys(), &vertices, &indices, sys::STATIC_DRAW);
+    let raw = RawMesh::new(gl.sys(), &vertices, &indices, sys::STATIC_DRAW);
 
-    let (program, mesh, raw) = (scene::program(&gl)?, ours(), theirs());
+    let (program, mesh) = (scene::program(&gl)?, ours());
     let drawn = screen.picture(|| gl.pass().draw(&program, &mesh).expect("in range"))?;
     // SAFETY: the array has these indices, and their vertices.
     let raw_drawn = screen.picture(|| unsafe {
@@ -47,12 +47,7 @@ pub fn upload(report: &mut Report) -> Result {
         gl.collect_garbage();
         seconds
     };
-    let time_theirs = || {
-        let mut mesh = None;
-        let seconds = screen.time(|| mesh = Some(theirs()));
-        mesh.into_iter().for_each(|mesh| mesh.delete(gl.sys()));
-        seconds
-    };
+    let time_theirs = || raw::time_upload(&screen, &vertices, &indices);
     report.ratio("upload_vs_raw", compare(60, time_ours, time_theirs));
     Ok(())
 }
