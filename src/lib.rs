@@ -166,3 +166,14 @@ pub mod __private {
 
     pub use crate::layout::{Members, Normalized, StandIn};
 }
+
+/// Runs the manual's code as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/guide.md")]
+    struct Guide;
+    #[doc = include_str!("../docs/gl-map.md")]
+    struct GlMap;
+}

@@ -1,1 +1,151 @@
-//! x
+//! The tables in docs/ say what the code does. Their blocks of Rust run as doctests.
+
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use glattrib::*;
+use support::check::constant_cases;
+
+use crate::formats::field_types;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn page(name: &str) -> String {
+    fs::read_to_string(root().join("docs").join(name)).unwrap()
+}
+
+/// The files under a folder, with this extension.
+fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths =
+        paths.flat_map(|path| if path.is_dir() { files(&path, extension) } else { vec![path] });
+    paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
+}
+
+fn sources(folder: &str) -> Vec<String> {
+    files(&root().join(folder), "rs").iter().map(|path| fs::read_to_string(path).unwrap()).collect()
+}
+
+/// What stands between backticks.
+fn quoted(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.split('`').skip(1).step_by(2))
+}
+
+#[track_caller]
+fn assert_has_rows(name: &str, rows: impl IntoIterator<Item = String>) {
+    let text = page(name);
+    let missing: Vec<_> = rows.into_iter().filter(|row| !text.contains(row)).collect();
+    assert!(missing.is_empty(), "docs/{name} lacks:\n{}", missing.join("\n"));
+}
+
+#[test]
+fn the_formats_page_has_each_field_type() {
+    macro_rules! tokens {
+        ($($name:ident)*) => { BTreeMap::from([$((sys::$name, stringify!($name))),*]) };
+    }
+    let tokens = tokens!(BYTE UNSIGNED_BYTE SHORT UNSIGNED_SHORT INT UNSIGNED_INT HALF_FLOAT FLOAT DOUBLE FIXED
+        INT_2_10_10_10_REV UNSIGNED_INT_2_10_10_10_REV UNSIGNED_INT_10F_11F_11F_REV);
+    let row = |(name, formats): (String, Vec<AnyFormat>)| {
+        let (format, sized) = (formats[0], formats.len() > 1);
+        let text = format.to_string();
+        let reading = text
+            .split(' ')
+            .skip(if text.contains(" x ") { 3 } else { 1 })
+            .collect::<Vec<_>>()
+            .join(" ");
+        let input = support::check::glsl_vector(
+            format.scalar_type(),
+            if sized { 4 } else { format.components() },
+        );
+        let input = if sized { input.replace('4', "N") } else { input };
+        let bytes = format!("{}{}", format.bytes(), if sized { " × N" } else { "" });
+        let needs = format
+            .required_capability()
+            .map_or(String::new(), |needs| needs.requirement().to_string());
+        let token = tokens[&format.component_type().to_gl()];
+        format!("| `{name}` | `GL_{token}` | {reading} | `{input}` | {bytes} | {needs} |")
+    };
+    assert_has_rows("formats.md", field_types().into_iter().map(row));
+}
+
+#[test]
+fn the_map_has_each_constant_call_with_a_type_that_picks_it() {
+    let mut rows = BTreeMap::new();
+    for case in constant_cases() {
+        let paths = case.value_type.split_inclusive(['<', '(', '[', ' ']);
+        let short: String = paths.map(|path| path.rsplit("::").next().unwrap()).collect();
+        rows.entry(case.call.clone()).or_insert(format!("| `{}` | `{short}` |", case.call));
+    }
+    assert_eq!(rows.len(), 72);
+    assert_has_rows("gl-map.md", rows.into_values());
+}
+
+#[test]
+fn the_map_has_each_other_vertex_call_that_the_crate_makes() {
+    let driver = sources("src/driver").concat();
+    let words = driver.split(|c: char| !c.is_ascii_alphanumeric() && c != '#');
+    let is_call = |word: &&str| {
+        let stems = [
+            "VertexAttrib",
+            "VertexArray",
+            "VertexBinding",
+            "GetVertexAttrib",
+            "DrawArrays",
+            "DrawElements",
+            "DrawRange",
+            "MultiDrawArrays",
+            "MultiDrawElements",
+        ];
+        stems.iter().any(|stem| word.starts_with(stem)) && driver.contains(&format!(".{word}("))
+    };
+    assert_has_rows("gl-map.md", words.filter(is_call).map(|word| format!("`gl{word}`")));
+}
+
+#[test]
+fn the_map_has_each_format_error_and_its_tests_exist() {
+    let errors = fs::read_to_string(root().join("src/format/error.rs")).unwrap();
+    let variants = errors.split("Self::").skip(1).map(|rest| rest.split(' ').next().unwrap());
+    assert_has_rows("gl-map.md", variants.map(|variant| format!("`FormatError::{variant}`")));
+
+    let (text, tests) = (page("gl-map.md"), sources("tests").concat());
+    let rows: Vec<_> = text.lines().filter(|line| line.starts_with("| `GL_INVALID")).collect();
+    assert!(rows.len() > 10);
+    for name in rows.iter().flat_map(|row| quoted(row.rsplit('|').nth(1).unwrap())) {
+        assert!(
+            root().join("tests/ui").join(name).exists() || tests.contains(&format!("fn {name}(")),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_drivers_page_has_each_capability_and_workaround() {
+    let capabilities = Capability::ALL.iter().map(|c| format!("| `{c:?}` | {} |", c.requirement()));
+    assert_has_rows(
+        "drivers.md",
+        capabilities.chain(Workaround::ALL.iter().map(|w| format!("| `{w}` |"))),
+    );
+}
+
+#[test]
+fn every_item_that_a_page_names_exists() {
+    let library = sources("src");
+    for path in files(&root().join("docs"), "md") {
+        let text = fs::read_to_string(&path).unwrap();
+        let items = quoted(&text)
+            .filter_map(|item| item.split_once("::"))
+            .filter(|(owner, _)| *owner != "Corner");
+        for (owner, item) in items {
+            let defines = |source: &String| {
+                let forms = [format!("fn {item}("), format!("fn {item}<"), format!("    {item}")];
+                source.contains(owner) && forms.iter().any(|form| source.contains(form))
+            };
+            assert!(library.iter().any(defines), "{}: {owner}::{item}", path.display());
+        }
+    }
+}

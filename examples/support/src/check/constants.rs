@@ -10,6 +10,8 @@ type Setter = Box<dyn Fn(&mut Pass<'_>, AttribIndex) -> Result<(), Error>>;
 pub struct ConstantCase {
     /// The GL function.
     pub call: String,
+    /// The Rust type of the value.
+    pub value_type: &'static str,
     /// Sets it.
     pub set: Setter,
     tuple: Tuple,
@@ -33,6 +35,7 @@ pub fn constant_cases() -> Vec<ConstantCase> {
             let set: Setter = Box::new(move |pass, index| pass.$set(index, value));
             cases.push(ConstantCase {
                 call: format!("glVertexAttrib{}", $call),
+                value_type: std::any::type_name_of_val(&value),
                 set,
                 tuple,
                 codes: codes.to_vec(),
@@ -158,7 +161,7 @@ pub fn constant_cases() -> Vec<ConstantCase> {
 pub fn check_constants(gl: &Context) -> Result<Report, Error> {
     let (mut report, mut probes) = (Report::default(), Probes::new(gl));
     let (index, array) = (gl.attrib_index(Probes::LOCATION)?, VertexArray::new(gl)?);
-    for ConstantCase { call, set, tuple, codes } in constant_cases() {
+    for ConstantCase { call, set, tuple, codes, .. } in constant_cases() {
         let mut pass = gl.pass();
         match set(&mut pass, index) {
             Err(Error::Unsupported { capability, .. }) if !gl.supports(capability) => {
