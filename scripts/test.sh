@@ -6,11 +6,16 @@ source scripts/packages.sh
 need_packages "${DRIVER_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}" \
   mesa-vulkan-drivers xvfb xauth xdotool x11-apps assimp-testmodels gltfpack
 
-run() { cargo test --all-features --quiet "$@"; }
+rust=$(rustc --version | cut -d. -f2)
+features=headless,glam-034,mint-05
+# nalgebra needs Rust 1.89.
+[ "$rust" -lt 89 ] || features+=,nalgebra-035
+run() { cargo test --features "$features" --quiet "$@"; }
 
 if [ "$(uname -s)" != Linux ]; then
   echo "The driver profiles need Mesa on Linux. Testing this machine's own driver."
-  run
+  # The doctests need EGL.
+  run --tests
   run --release --test gl
   exit
 fi
@@ -25,12 +30,12 @@ done
 # The name is what the context must turn out to be. The rest is the environment that makes it so.
 profile() {
   echo "== $1"
-  env TEST_PROFILE="$1" "${@:2}" cargo test --all-features --quiet --test gl
+  env TEST_PROFILE="$1" "${@:2}" cargo test --features "$features" --quiet --test gl
 }
 
 echo "== every test, on the default driver"
 run
-if [[ "$(rustc --version)" == "rustc 1.95."* ]]; then
+if [ "$rust" = 95 ]; then
   run --test system
 else
   echo "tests/ui records the messages of Rust 1.95, so it is left out with this compiler."

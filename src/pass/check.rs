@@ -84,8 +84,12 @@ impl<'a> Target<'a> {
 
     /// The call for all of the array, if it needs neither a look at the indices nor a workaround.
     pub fn check_whole(&self) -> Option<DrawCall> {
-        let call = self.resolve(&Draw::all()).ok()?.filter(|_| !self.must_instance())?;
         let indices = self.body.spec.indices.as_ref();
+        // Such an array has no whole, and the error that says so would allocate.
+        if indices.is_none() && self.body.bounds.vertices.is_none() {
+            return None;
+        }
+        let call = self.resolve(&Draw::all()).ok()?.filter(|_| !self.must_instance())?;
         let call =
             indices.map_or(Some(call), |indices| self.check_indices(call, indices.whole()))?;
         self.short_of_instances(&call).is_none().then_some(call)

@@ -75,7 +75,8 @@ impl Target<'_> {
 
     /// A call with what every indexed part has in common, if that much can be drawn.
     fn template(&self, indices: &Indices) -> Option<DrawCall> {
-        self.reads(indices).then(|| self.resolve(&Draw::elements(0..1)).ok()?)?
+        (self.reads(indices) && indices.storage.len() > 0)
+            .then(|| self.resolve(&Draw::elements(0..1)).ok()?)?
     }
 
     /// The call for an ordinary part. Any other needs [`check_part`](Self::check_part).

@@ -12,7 +12,15 @@ use std::{
 pub fn example(name: &str) -> Command {
     static BUILD: Once = Once::new();
     BUILD.call_once(|| {
-        succeed(Command::new(env!("CARGO")).args(["build", "--examples", "--all-features"]));
+        // With our own features, nothing has to be built a second time.
+        let features = [
+            ("glam-034", cfg!(feature = "glam-034")),
+            ("mint-05", cfg!(feature = "mint-05")),
+            ("nalgebra-035", cfg!(feature = "nalgebra-035")),
+        ];
+        let features =
+            features.iter().filter(|(_, on)| *on).flat_map(|(name, _)| ["--features", name]);
+        succeed(Command::new(env!("CARGO")).args(["build", "--examples"]).args(features));
     });
     let mut command =
         Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../debug/examples").join(name));
