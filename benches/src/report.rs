@@ -73,11 +73,7 @@ fn chart(rows: &[(&str, f64, f64)]) -> Result<String> {
             r##"<rect x="170" y="{y}" width="{width:.0}" height="18" fill="#3b78b5"/>"##
         )?;
         writeln!(svg, r##"<rect x="{mark:.0}" y="{y}" width="2" height="18" fill="#d33"/>"##)?;
-        writeln!(
-            svg,
-            r##"<text x="{:.0}" y="{text}">{figure:.2}</text>"##,
-            x(figure.max(limit)) + 8.0
-        )?;
+        writeln!(svg, r##"<text x="680" y="{text}">{figure:.2}</text>"##)?;
     }
     Ok(svg + "</svg>\n")
 }

@@ -57,7 +57,11 @@ fn only_a_struct_without_gaps_is_a_plain_copy() {
     #[derive(Clone, Copy, Vertex)]
     struct Dense([f32; 3], [Unorm8; 4]);
     #[derive(Clone, Copy, Vertex)]
-    struct Skipping(f32, #[vertex(skip)] f32);
+    struct Skipping {
+        x: f32,
+        #[vertex(skip)]
+        _y: f32,
+    }
     assert_eq!([Dense::IS_DENSE, Skipping::IS_DENSE, Corner::IS_DENSE], [true, false, false]);
 }
 

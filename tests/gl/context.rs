@@ -145,8 +145,9 @@ fn each_workaround_changes_the_calls_and_not_the_values() {
     let amd = Options::new().workaround(Workaround::AmdZeroMaxStride, true);
     let (gl, calls) = recorder::record(|| first.sibling(amd));
     assert!(
-        calls.iter().all(|call| call.arguments != []
-            && call.arguments[0] != sys::MAX_VERTEX_ATTRIB_STRIDE.into())
+        calls
+            .iter()
+            .all(|call| call.arguments.first() != Some(&sys::MAX_VERTEX_ATTRIB_STRIDE.into()))
     );
     assert_eq!(gl.limits().max_stride, 2048);
 }
