@@ -123,7 +123,7 @@ pub enum Error {
     SizeOverflow { len: usize, element_bytes: usize },
 
     /// A range of elements runs backwards or past the end of its buffer.
-    #[error("the range {}..{} does not lie within {buffer}, whose length is {len}", range.start, range.end)]
+    #[error("the range {}..{} does not lie within {buffer}, which has {len} elements; ranges count elements, not bytes", range.start, range.end)]
     #[non_exhaustive]
     RangeOutOfBounds { buffer: String, range: Range<usize>, len: usize },
 
@@ -191,7 +191,7 @@ pub enum Error {
     },
 
     /// A value has another type than its uniform, or more elements.
-    #[error("uniform `{name}` is a `{declared}`, but the value is a `{given}`; make them agree")]
+    #[error("uniform `{name}` is a `{declared}`, but the value is a `{given}`; {}", if declared.starts_with("sampler") { "give its unit as an `i32`" } else { "make them agree" })]
     #[non_exhaustive]
     UniformMismatch { name: String, declared: String, given: String },
 
@@ -212,8 +212,9 @@ pub enum Error {
 
     /// A shader input has the name of a field that is at another location.
     #[error(
-        "shader input `{input}` is at location {location}, but {field} is at location \
-         {field_location}.\nMake the locations agree, or call `VertexArray::set_locations_from`."
+        "shader input `{input}` is at location {location}, but the field {field} is at location \
+         {field_location}.\nMake the locations agree, or link with `&[]` for the layouts and call \
+         `VertexArray::set_locations_from`."
     )]
     #[non_exhaustive]
     InputMisplaced { input: String, location: u32, field: String, field_location: u32 },

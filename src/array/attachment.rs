@@ -65,6 +65,8 @@ impl Attachment {
     }
 
     /// Starts the fields at this location, and not where the buffers before this one end.
+    ///
+    /// After [`set_locations_from`](super::VertexArray::set_locations_from), a field's name decides.
     pub fn location(self, location: u32) -> Self {
         Self { location: Some(location), ..self }
     }

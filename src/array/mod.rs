@@ -3,6 +3,7 @@
 
 mod attachment;
 mod bounds;
+mod constants;
 mod object;
 mod place;
 mod raw;

@@ -6,14 +6,13 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use super::{Spec, bounds::Bounds};
+use super::{Spec, bounds::Bounds, constants::Constants};
 use crate::{
     buffer::{Change, Watcher},
     context::{Context, Handle, PlanCell, Plans, Signature, unique_id},
     driver::{Backend, Driver, Primitive},
     error::Error,
     shadow::{ArrayShadow, COMPARES},
-    value::Constant,
 };
 
 pub(crate) struct Array {
@@ -30,8 +29,7 @@ pub(crate) struct Body {
     pub shadow: ArrayShadow,
     pub bounds: Bounds,
     pub signature: Rc<Signature>,
-    /// Each with its location.
-    pub constants: Vec<(u32, Constant)>,
+    pub constants: Constants,
     pub primitive: Primitive,
     pub restart: bool,
 }
@@ -45,7 +43,7 @@ impl Array {
             spec,
             shadow: ArrayShadow::default(),
             signature: gl.signature(Vec::new()),
-            constants: Vec::new(),
+            constants: Constants::default(),
             primitive: Primitive::default(),
             restart: false,
         };

@@ -74,8 +74,8 @@ impl Spec {
         let name =
             slot.origin.as_ref().and_then(|origin| Some((origin.field().name()?, origin.column)));
         if let (Some((inputs, parked)), Some((name, column))) = (&mut self.by_name, name) {
-            match inputs.iter().find(|input| input.name() == name && column < input.columns()) {
-                Some(input) => location = input.location() + column,
+            match ShaderInput::locate(inputs, name, column) {
+                Some(named) => location = named,
                 None => {
                     parked.push(slot);
                     return Ok(());
@@ -92,7 +92,7 @@ impl Spec {
     }
 
     /// The columns that are enabled, or that wait for an input of their name.
-    fn origins(&self) -> impl Iterator<Item = &Origin> {
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> + Clone {
         let parked = self.by_name.iter().flat_map(|(_, parked)| parked);
         let live = self.slots.iter().chain(parked).filter(|slot| slot.attrib.enabled);
         live.filter_map(|slot| slot.origin.as_ref())

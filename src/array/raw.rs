@@ -12,7 +12,8 @@ use crate::{
 
 /// # Calls by number
 ///
-/// Both of GL's styles work on every back end. Offsets and strides are in bytes.
+/// Both of GL's styles work on every back end. Offsets are in bytes. A stride is a [`Stride`] here,
+/// and never a bare number, since GL's two styles take it and the offset in opposite orders.
 ///
 /// ```
 /// use glattrib::{Float, Size, Stride, VertexArray, VertexBuffer, VertexFormat};

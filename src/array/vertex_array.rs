@@ -80,14 +80,21 @@ impl VertexArray {
     /// Moves each named field to the location of the input that has its name in `program`.
     ///
     /// This is for shaders whose locations you do not control. It holds for fields attached later
-    /// too. A field that the program lacks is set aside until the next call.
+    /// too. A field that the program lacks is set aside until the next call. On that call, the
+    /// array's constants for this program's inputs move by name too.
+    ///
+    /// To draw with two programs in every frame, give each an array of the same buffers.
     ///
     /// # Errors
     ///
     /// If an unnamed field or an attribute specified by number is in the way.
     pub fn set_locations_from(&mut self, gl: &Context, program: &Program) -> Result<(), Error> {
         program.check_context(gl)?;
-        self.object.edit(gl, |spec| spec.take_locations(program.inputs.clone()))
+        let followed = self.object.body.borrow().spec.by_name.as_ref().map(|old| old.0.clone());
+        self.object.edit(gl, |spec| spec.take_locations(program.inputs.clone()))?;
+        let followed = followed.as_deref().unwrap_or_default();
+        self.object.set(|body| body.constants.follow(followed, &program.inputs));
+        Ok(())
     }
 
     /// Sets the indices of indexed draws.
@@ -140,7 +147,7 @@ impl VertexArray {
     pub fn clear_constant(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
         self.object.check_context(gl)?;
         let location = index.within(gl)?;
-        self.object.set(|body| body.constants.retain(|&(other, _)| other != location));
+        self.object.set(|body| body.constants.set(location..location + 1, []));
         Ok(())
     }
 
@@ -152,10 +159,7 @@ impl VertexArray {
     ) -> Result<(), Error> {
         self.object.check_context(gl)?;
         let locations = gl.constant_locations::<T>(index)?;
-        self.object.set(|body| {
-            body.constants.retain(|(location, _)| !locations.contains(location));
-            body.constants.extend(locations.zip(constants(value)));
-        });
+        self.object.set(|body| body.constants.set(locations, constants(value)));
         Ok(())
     }
 

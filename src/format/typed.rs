@@ -17,7 +17,10 @@ pub enum Double {}
 
 /// A vertex format of the class `K`: [`Float`], [`Int`] or [`Double`].
 ///
-/// Each of GL's 100 formats can be written, as a `const`, and nothing else can.
+/// Each of GL's 100 formats can be written, as a `const`, and nothing else can. A constructor
+/// takes the size when nothing else is left to choose. Integers that are read as floats start a
+/// builder, since they may be normalised. A field type's format is its
+/// [`Attribute::FORMAT`](crate::Attribute::FORMAT).
 ///
 /// ```
 /// use glattrib::{Double, Float, Int, Size, VertexFormat};

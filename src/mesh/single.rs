@@ -32,7 +32,7 @@ use crate::{
 ///
 /// # Errors
 ///
-/// The methods fail as those of [`VertexBuffer`] and [`VertexArray`] do. IndexValue values are checked
+/// The methods fail as those of [`VertexBuffer`] and [`VertexArray`] do. Index values are checked
 /// when the mesh is drawn.
 pub struct Mesh<V> {
     array: VertexArray,
@@ -43,6 +43,8 @@ static_assertions::assert_not_impl_any!(Mesh<f32>: Send, Sync);
 
 impl<V: Vertex> Mesh<V> {
     /// Uploads vertices that are drawn in order, as triangles.
+    ///
+    /// Each element is one vertex, so a flat `&[f32]` has one component in each: pass `&[[f32; 3]]`.
     pub fn new(gl: &Context, vertices: &[V]) -> Result<Self, Error> {
         let vertices = VertexBuffer::new(gl, vertices)?;
         let mut array = VertexArray::new(gl)?;

@@ -1,6 +1,6 @@
 #![allow(unsafe_code)]
 
-use std::fmt;
+use std::{fmt, ops::Range};
 
 use super::{
     label_all,
@@ -69,6 +69,28 @@ pub struct Batch {
     frame: u64,
     /// Counted from the start of the frame.
     part: Part,
+}
+
+impl Batch {
+    /// A range of its indices, or of its vertices if it has none, such as a UI draws for each clip
+    /// rectangle.
+    ///
+    /// # Errors
+    ///
+    /// If the range does not lie within the batch.
+    pub fn slice(self, range: Range<u32>) -> Result<Self, Error> {
+        let (part, Range { start, end }) = (self.part, range);
+        let len = part.indices.map_or(part.vertices, |(_, count)| count);
+        if start > end || end > len {
+            let (buffer, range) = ("the batch".to_owned(), start as usize..end as usize);
+            return Err(Error::RangeOutOfBounds { buffer, range, len: len as usize });
+        }
+        let part = match part.indices {
+            Some((first, _)) => Part { indices: Some((first + start, end - start)), ..part },
+            None => Part { first_vertex: part.first_vertex + start, vertices: end - start, ..part },
+        };
+        Ok(Self { part, ..self })
+    }
 }
 
 impl<V: Vertex, I: IndexValue> Stream<V, I> {

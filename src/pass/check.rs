@@ -8,7 +8,7 @@ use super::{Draw, constants, draw::Extent};
 use crate::{
     array::{Array, Body, Limit},
     capability::Capability,
-    context::Context,
+    context::{Context, Origin},
     driver::{DrawCall, Driver, Primitive, Workaround},
     error::Error,
     pack::IndexSpan,
@@ -42,7 +42,10 @@ impl<'a> Target<'a> {
         let driver = gl.current()?;
         program.accept(driver, &body.signature, &array.handle)?;
         for (location, constant) in constants::needed(program, body, pass_constants) {
-            program.check_constant(location, constant, &body.signature.feeds, &array.handle)?;
+            program.check_constant(
+                location,
+                constant.ok_or_else(|| unfed(program, array, body, location))?,
+            )?;
         }
         if let Some(location) = body.bounds.unbuffered {
             return Err(Error::MissingBuffer { array: array.handle.to_string(), location });
@@ -275,6 +278,12 @@ impl<'a> Target<'a> {
             None => (0, self.array.handle.to_string()),
         }
     }
+}
+
+#[cold]
+fn unfed(program: &Program, array: &Array, body: &Body, location: u32) -> Error {
+    let is_disabled = body.spec.slots.get(location as usize).is_some_and(|slot| slot.specified);
+    program.unfed(location, body.spec.origins().map(Origin::field), is_disabled, &array.handle)
 }
 
 #[inline]

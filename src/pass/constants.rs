@@ -106,8 +106,9 @@ pub(super) fn needed<'a>(
     iter::from_fn(move || {
         let location = (locations != 0).then(|| locations.trailing_zeros())?;
         locations &= locations - 1;
-        let of_array =
-            body.constants.iter().find(|&&(at, _)| at == location).map(|(_, constant)| constant);
-        Some((location, of_array.or_else(|| of_pass.get(location as usize)?.as_ref())))
+        Some((
+            location,
+            body.constants.get(location).or_else(|| of_pass.get(location as usize)?.as_ref()),
+        ))
     })
 }

@@ -30,6 +30,12 @@ pub(super) enum Extent {
     Elements(u32, u32),
 }
 
+impl Default for Draw {
+    fn default() -> Self {
+        Self::all()
+    }
+}
+
 impl Draw {
     /// Every index, or every vertex if there is no index buffer. If attributes advance with the
     /// instances, it draws as many as they all hold.

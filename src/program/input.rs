@@ -51,6 +51,12 @@ impl ShaderInput {
         }
     }
 
+    /// The location of a column of the input of this name.
+    pub(crate) fn locate(inputs: &[Self], name: &str, column: u32) -> Option<u32> {
+        let input = inputs.iter().find(|input| input.name() == name && column < input.columns())?;
+        Some(input.location() + column)
+    }
+
     /// The location after the last.
     pub(crate) fn end(&self) -> u32 {
         self.location().saturating_add(self.columns())

@@ -29,22 +29,11 @@ impl Program {
         Ok(())
     }
 
-    /// Checks the constant for a location that an input takes and `feeds` do not.
+    /// Checks the constant for a location that an input takes and no attribute feeds.
     #[inline]
-    pub(crate) fn check_constant(
-        &self,
-        location: u32,
-        constant: Option<&Constant>,
-        feeds: &[Feed],
-        array: impl Display,
-    ) -> Result<(), Error> {
-        for input in self.inputs.iter().filter(|input| input.mask() >> location & 1 != 0) {
-            let Some(constant) = constant else {
-                return Err(unfed(input, location, feeds, &array));
-            };
-            check_type(input, location, constant.format, Supplier::Constant)?;
-        }
-        Ok(())
+    pub(crate) fn check_constant(&self, location: u32, constant: &Constant) -> Result<(), Error> {
+        self.inputs_at(location)
+            .try_for_each(|input| check_type(input, location, constant.format, Supplier::Constant))
     }
 
     /// Checks the inputs that have a field of their name, and those known to be explicit.
@@ -70,7 +59,9 @@ impl Program {
                 let from_field = feeding(input, feeds).find(|feed| feed.origin.is_some());
                 let explicit = || link::is_explicit(driver, self.gl_name(), varyings, input);
                 if let Some(feed) = from_field.filter(|_| !named && !explicit()) {
-                    return Err(unfed(input, feed.location, feeds, array));
+                    let fields =
+                        feeds.iter().filter_map(|feed| feed.origin.as_ref().map(Origin::field));
+                    return Err(self.unfed(feed.location, fields, false, array));
                 }
             }
             check_types(input, feeds)?;
@@ -159,7 +150,12 @@ fn type_mismatch(
     };
     let fitting = GlslType::new(Scalar::Number(given), 1, components as u8);
     let fitting = fitting.array_of(input.columns() as usize);
-    let mend = match suggest::rust_types(input, format) {
+    let types = match (supplier, input.scalar_type()) {
+        (Supplier::Attribute, wanted) => wanted.map(suggest::format_class),
+        (Supplier::Constant, Some(ScalarType::Float)) => Some("floats, such as `1.0`".to_owned()),
+        _ => suggest::rust_types(input, format),
+    };
+    let mend = match types {
         Some(types) => format!("Declare the input as `{fitting}`, or the {noun} as {types}."),
         None => format!("Declare the input as `{fitting}`."),
     };
@@ -171,21 +167,39 @@ fn mismatch(input: &ShaderInput, location: u32, supply: String, mend: String) ->
     Error::InputMismatch { input, location, declared, supply, mend }
 }
 
-#[cold]
-fn unfed(input: &ShaderInput, location: u32, feeds: &[Feed], array: &dyn Display) -> Error {
-    let fields = || feeds.iter().filter_map(|feed| feed.origin.as_ref().map(Origin::field));
-    let name = input.name();
-    let near =
-        suggest::nearest(name, fields().filter_map(Field::name).filter(|&other| other != name));
-    let mend = match near {
-        Some(near) => format!("Did you mean `{near}`? Otherwise add"),
-        None if fields().any(|field| field.name().is_none()) => {
-            "Name an unnamed field with `Attachment::name`, or add".to_owned()
-        }
-        None => "Add".to_owned(),
-    };
-    let mend = format!(
-        "{mend} a field `{name}`, give the input a field's `layout(location = …)`, or set a constant."
-    );
-    Error::InputUnfed { array: array.to_string(), input: name.to_owned(), location, mend }
+impl Program {
+    /// `fields` are all that the array has, whether or not they have a location.
+    #[cold]
+    pub(crate) fn unfed<'a>(
+        &self,
+        location: u32,
+        fields: impl Iterator<Item = &'a Field> + Clone,
+        is_disabled: bool,
+        array: &dyn Display,
+    ) -> Error {
+        let name = self.inputs_at(location).next().map_or("", ShaderInput::name);
+        let is_spare = |name: &&str| self.inputs.iter().all(|input| input.name() != *name);
+        let likely =
+            match suggest::nearest(name, fields.clone().filter_map(Field::name).filter(is_spare)) {
+                _ if is_disabled => {
+                    "Its attribute is disabled, so `enable` it. Otherwise add".to_owned()
+                }
+                Some(near) => format!("Did you mean `{near}`? Otherwise add"),
+                None if { fields }.any(|field| field.name().is_none()) => {
+                    "Name an unnamed field with `Attachment::name`, or add".to_owned()
+                }
+                None => "Add".to_owned(),
+            };
+        let mend = format!(
+            "{likely} a field `{name}`, give the input a field's `layout(location = …)`, or set a \
+             constant on the array or in this pass."
+        );
+        Error::InputUnfed { array: array.to_string(), input: name.to_owned(), location, mend }
+    }
+
+    /// Desktop GL lets inputs share a location.
+    #[inline]
+    fn inputs_at(&self, location: u32) -> impl Iterator<Item = &ShaderInput> {
+        self.inputs.iter().filter(move |input| input.mask() >> location & 1 != 0)
+    }
 }

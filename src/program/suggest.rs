@@ -51,6 +51,17 @@ pub(super) fn rust_types(input: &ShaderInput, format: AnyFormat) -> Option<Strin
     Some(components.iter().map(vector).collect::<Vec<_>>().join(" or "))
 }
 
+/// The formats that could feed an input of this class.
+pub(super) fn format_class(wanted: ScalarType) -> String {
+    let (class, of) = match wanted {
+        ScalarType::Float => ("Float", ""),
+        ScalarType::Int => ("Int", " of signed integers"),
+        ScalarType::Uint => ("Int", " of unsigned integers"),
+        ScalarType::Double => ("Double", " with as many components"),
+    };
+    format!("a `VertexFormat<{class}>`{of}")
+}
+
 /// The Levenshtein distance.
 fn edits(a: &str, b: &str) -> usize {
     let mut row: Vec<usize> = (0..=b.len()).collect();

@@ -10,7 +10,7 @@ use crate::format::ScalarType;
 /// | `f32`, `i32`, `u32`, `bool` | `float`, `int` or a sampler's unit, `uint`, `bool` |
 /// | `[T; 2]` to `[T; 4]` of those | a vector |
 /// | `[[f32; R]; C]` | `matCxR`, by columns |
-/// | a slice of any of them | the first elements of an array |
+/// | a slice or a `&Vec` of any of them | the first elements of an array |
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a uniform of floats, integers or booleans",
     note = "doubles go through `set_uniform_f64`, and an array uniform takes a slice: `&values[..]`"
@@ -60,6 +60,17 @@ impl<T: UniformElement> UniformSource for &[T] {
     fn with_bytes<R>(self, send: impl FnOnce(usize, &[u8]) -> R) -> R {
         let raw: Vec<T::Raw> = self.iter().map(|element| element.raw()).collect();
         send(raw.len(), bytemuck::cast_slice(&raw))
+    }
+}
+
+impl<T: UniformValue + UniformElement> UniformValue for &Vec<T> {}
+impl<T: UniformValueF64 + UniformElement> UniformValueF64 for &Vec<T> {}
+
+impl<T: UniformElement> UniformSource for &Vec<T> {
+    const TYPE: GlslType = T::TYPE;
+
+    fn with_bytes<R>(self, send: impl FnOnce(usize, &[u8]) -> R) -> R {
+        self.as_slice().with_bytes(send)
     }
 }
 

@@ -198,3 +198,64 @@ fn an_input_that_nothing_feeds_needs_a_constant() {
     mesh.array_mut().set_constant(&gl, echo.program.attrib_index("glow").unwrap(), 0.5).unwrap();
     assert_eq!(echo.read(&gl, &mesh, 1), [[2.0, 2.0, 2.0, 0.5]]);
 }
+
+#[test]
+fn an_arrays_constants_follow_their_inputs_from_program_to_program() {
+    let gl = Rig::new();
+    let echo = |inputs| Echo::new(&gl, &[], inputs, &["a"]);
+    let first = echo("layout(location = 1) in float tint;\n#define a tint");
+    let second = echo("layout(location = 1) in float glow;\n#define a glow");
+    let third = echo("layout(location = 6) in float tint;\n#define a tint");
+    let mut array = VertexArray::new(&gl).unwrap();
+    array.set_locations_from(&gl, &first.program).unwrap();
+    array.set_constant(&gl, first.program.attrib_index("tint").unwrap(), 0.5).unwrap();
+
+    array.set_locations_from(&gl, &second.program).unwrap();
+    let mut pass = gl.pass();
+    assert_refused!(pass.draw_with(&second.program, &array, points(1)), Error::InputUnfed { .. });
+    array.set_locations_from(&gl, &third.program).unwrap();
+    assert_eq!(third.read(&gl, &array, 1), [[0.5; 4]]);
+}
+
+#[test]
+fn the_mend_fits_the_mistake() {
+    let gl = Rig::new();
+    let program = Echo::new(
+        &gl,
+        &[],
+        "layout(location = 0) in int a_Pos; layout(location = 1) in vec4 a_Col;",
+        &["a_Col * float(a_Pos)"],
+    )
+    .program;
+    let message = |array: &VertexArray| {
+        gl.pass().draw_with(&program, array, points(1)).unwrap_err().to_string()
+    };
+    let (buffer, index) =
+        (VertexBuffer::new(&gl, &[0_i32]).unwrap(), |n| gl.attrib_index(n).unwrap());
+    let named = |name| {
+        let mut array = VertexArray::new(&gl).unwrap();
+        array.set_locations_from(&gl, &program).unwrap();
+        array.attach(&gl, Attachment::new(&buffer).name(name)).unwrap();
+        array
+    };
+    assert_says!(message(&named("a_pos")), "Did you mean `a_pos`?");
+    let mut array = named("a_Pos");
+    assert_says!(message(&array), "Add a field `a_Col`", "in this pass");
+    array.set_constant(&gl, index(1), (1, 0, 1)).unwrap();
+    assert_says!(message(&array), "floats, such as `1.0`");
+
+    let mut array = VertexArray::new(&gl).unwrap();
+    array
+        .set_pointer(
+            &gl,
+            index(0),
+            VertexFormat::<Float>::i32().size(Size::One),
+            &buffer,
+            Stride::Packed,
+            0,
+        )
+        .unwrap();
+    assert_says!(message(&array), "`enable`");
+    array.enable(&gl, index(0)).unwrap();
+    assert_says!(message(&array), "`VertexFormat<Int>` of signed integers");
+}

@@ -48,6 +48,7 @@ fn source_without_a_version_needs_no_precision() {
     let program =
         Program::new(&gl, &[], "void main() { gl_Position = vec4(0); }", fragment).unwrap();
     program.set_uniform(&gl, "ids", 3).unwrap();
+    assert_says!(program.set_uniform(&gl, "ids", 3_u32).unwrap_err(), "as an `i32`");
     assert_refused!(program.set_uniform(&gl, "layers", 1_000_000), Error::OutOfLimits { .. });
     assert_refused!(program.set_uniform(&gl, "layers", -1), Error::OutOfLimits { .. });
 }
@@ -92,7 +93,7 @@ fn uniforms_of_every_shape_arrive() {
         program
             .set_uniform(&gl, "big", [[0.0; 4], [0.0; 4], [0.0; 4], [0.0, 9.0, 0.0, 0.0]])
             .unwrap();
-        program.set_uniform(&gl, "list", &[[1.0; 2], [2.0; 2]][..]).unwrap();
+        program.set_uniform(&gl, "list", &vec![[1.0; 2], [2.0; 2]]).unwrap();
         program.set_uniform(&gl, "list[2]", [3.0; 2]).unwrap();
         program.set_uniform(&gl, "light.at", [4.0; 2]).unwrap();
         let expected = [

@@ -114,3 +114,20 @@ fn a_stream_recovers_when_the_driver_refuses_it_storage_or_a_mapping() {
         assert_eq!(xs(seen), [7, 8]);
     }
 }
+
+#[test]
+fn a_batch_can_be_drawn_in_slices() {
+    for gl in native_and_bare() {
+        let (plot, mut stream) = (Plot::of_x(&gl), new_stream(&gl));
+        let indexed = stream.push_indexed(&gl, &ramp(10..14), &[3, 2, 1, 0]).unwrap();
+        let plain = stream.push(&gl, &ramp(20..24)).unwrap();
+        let seen = plot.watch(|program| {
+            for batch in [indexed, plain] {
+                let slice = batch.slice(1..4).and_then(|rest| rest.slice(1..3)).unwrap();
+                stream.draw(&mut gl.pass(), program, slice).unwrap();
+                assert_refused!(slice.slice(0..3), Error::RangeOutOfBounds { len: 2, .. });
+            }
+        });
+        assert_eq!(xs(seen), [10, 11, 22, 23]);
+    }
+}

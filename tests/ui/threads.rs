@@ -1,8 +1,8 @@
 use glattrib::*;
 
-fn send(indices: AttribIndex, layout: Layout, array: VertexArray) {
-    std::thread::spawn(move || (indices, layout));
-    std::thread::spawn(move || drop(array));
+fn send(index: AttribIndex, layout: Layout, indices: IndexBuffer<u16>) {
+    std::thread::spawn(move || (index, layout));
+    std::thread::spawn(move || drop(indices));
 }
 
 fn main() {}
