@@ -36,6 +36,9 @@ impl File {
         let bytes = read(path)?;
         let (text, mut blob) =
             if bytes.starts_with(b"glTF") { split_glb(&bytes)? } else { (bytes, None) };
+        if text.starts_with(&[0xFF, 0xFE]) || text.starts_with(&[0xFE, 0xFF]) {
+            return Err("it is UTF-16, but glTF must be saved as UTF-8".into());
+        }
         let text = String::from_utf8_lossy(&text);
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\0');
         let mut json: Value =

@@ -53,10 +53,14 @@ impl VertexArray {
         relative_offset: usize,
     ) -> Result<(), Error> {
         let (format, location) = (format.into(), index.within(gl)?);
-        let what = format_args!("the relative offset of {index}");
         let allowed = 0..gl.limits().max_relative_offset as u64 + 1;
         let limit = "GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
-        Error::check_limit(what, relative_offset as u64, allowed, limit)?;
+        Error::check_limit(
+            format_args!("the relative offset of {index}"),
+            relative_offset as u64,
+            allowed,
+            limit,
+        )?;
         self.change(gl, |spec| spec.set_format(location, format, relative_offset as u32))
     }
 

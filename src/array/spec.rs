@@ -129,11 +129,19 @@ impl Spec {
             let Some(buffer) = &source.buffer else { continue };
             buffer.check_context(gl)?;
             let (stride, allowed) = (self.stride(binding) as u64, 0..limits.max_stride as u64 + 1);
-            let what = format_args!("the stride in {buffer}");
-            Error::check_limit(what, stride, allowed, "GL_MAX_VERTEX_ATTRIB_STRIDE")?;
-            let (what, allowed) =
-                (format_args!("the offset into {buffer}"), 0..Shifted::MOST_OFFSET as u64);
-            Error::check_limit(what, source.offset as u64, allowed, "GLintptr")?;
+            Error::check_limit(
+                format_args!("the stride in {buffer}"),
+                stride,
+                allowed,
+                "GL_MAX_VERTEX_ATTRIB_STRIDE",
+            )?;
+            let allowed = 0..Shifted::MOST_OFFSET as u64;
+            Error::check_limit(
+                format_args!("the offset into {buffer}"),
+                source.offset as u64,
+                allowed,
+                "GLintptr",
+            )?;
         }
         self.indices.iter().try_for_each(|indices| indices.storage.check_context(gl))?;
 

@@ -62,9 +62,13 @@ pub(super) fn link(
         let stayed = moved.iter().find(|(name, _)| name == input.name());
         let was_bound = bound.iter().any(|&(name, _)| name == input.name());
         input.explicit.set(was_bound.then_some(true).or(stayed.map(|m| m.1 != input.location())));
-        let what = format_args!("the last location of `{}`", input.name());
         let (last, allowed) = (u64::from(input.end() - 1), 0..max_attribs.into());
-        Error::check_limit(what, last, allowed, "`Limits::max_attribs`")?;
+        Error::check_limit(
+            format_args!("the last location of `{}`", input.name()),
+            last,
+            allowed,
+            "`Limits::max_attribs`",
+        )?;
     }
     Ok(inputs)
 }

@@ -159,9 +159,13 @@ impl Program {
         }
         let units = if is_sampler { bytemuck::cast_slice(data) } else { &[0_u32; 0][..] };
         units.iter().try_for_each(|&unit| {
-            let what = format_args!("the texture unit of `{}`", uniform.name);
             let allowed = 0..gl.limits().texture_units.into();
-            Error::check_limit(what, unit.into(), allowed, "GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS")
+            Error::check_limit(
+                format_args!("the texture unit of `{}`", uniform.name),
+                unit.into(),
+                allowed,
+                "GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS",
+            )
         })
     }
 

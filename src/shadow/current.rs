@@ -70,7 +70,7 @@ fn compare(driver: &Driver, index: u32, constant: &Constant) {
     let same =
         |(a, b): (f64, f64)| a == b || (a - b).abs() <= tolerance(a) || (a.is_nan() && b.is_nan());
     if !ours.to_f64().into_iter().zip(drivers.to_f64()).take(defined).all(same) {
-        let subject = format_args!("attribute {index}");
+        let subject = format!("attribute {index}");
         report(subject, "the current value", format_args!("{ours:?}"), format_args!("{drivers:?}"));
     }
 }

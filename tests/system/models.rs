@@ -66,6 +66,8 @@ fn broken_files_end_in_a_message() {
         let message = refusal(model(name));
         assert!(message.contains(cause), "{message}");
     }
+    fs::write(scratch("wide.gltf"), b"\xFF\xFE{\0}\0").unwrap();
+    assert!(refusal(scratch("wide.gltf")).contains("UTF-16"));
     let whole = fs::read(model("BoxTextured-glTF-Binary/BoxTextured.glb")).unwrap();
     for len in [0, 3, 12, 100, whole.len() - 1] {
         fs::write(scratch("cut.glb"), &whole[..len]).unwrap();

@@ -157,7 +157,8 @@ impl Driver {
             (from, to) if from == to => apply(to, old, new),
             // The back ends agree only on the state that an array starts in.
             (from, to) => {
-                let initial = Shifted(&ArrayState::default(), Shift::default());
+                let state = ArrayState::default();
+                let initial = Shifted(&state, Shift::default());
                 apply(from, old, initial);
                 apply(to, initial, new);
             }
