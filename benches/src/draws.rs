@@ -5,7 +5,7 @@
 
 use std::{env, hint::black_box, process::Command, ptr};
 
-use glattrib::{Backend, Context, Mesh, Options, Program, sys};
+use glattrib::{Backend, Context, Mesh, MeshId, Options, Program, sys};
 
 use crate::{
     Report, Result,
@@ -87,14 +87,23 @@ impl<'a> Bench<'a> {
             self.raw(&arrays),
         )?;
 
-        let ((pool, ids), mut list) = (scene::pool(gl, MESHES)?, Vec::new());
-        let mut pooled = || {
+        let (pool, ids) = scene::pool(gl, MESHES)?;
+        let reversed: Vec<_> = ids.iter().copied().rev().collect();
+        let pooled = |ids: &[MeshId], list: &mut Vec<MeshId>| {
             list.clear();
             list.extend(ids.iter().filter(|_| black_box(true)));
-            pool.draw(&mut gl.pass(), program, &list).expect("the meshes are in the pool");
+            pool.draw(&mut gl.pass(), program, list).expect("the meshes are in the pool");
         };
-        self.row(report, "pool_vs_raw", &mut pooled, self.raw(&arrays))?;
-        self.row(report, "pool_vs_raw_multi_draw", pooled, self.raw_multi_draw())?;
+        let list = &mut Vec::new();
+        self.row(report, "pool_vs_raw", || pooled(&ids, list), self.raw(&arrays))?;
+        // In this order, no two ranges can be joined.
+        self.row(report, "reversed_pool_vs_raw", || pooled(&reversed, list), self.raw(&arrays))?;
+        self.row(
+            report,
+            "reversed_pool_vs_multi_draw",
+            || pooled(&reversed, list),
+            self.raw_multi_draw(),
+        )?;
 
         // glium needs a context of its own, so here and below each side is made in one go.
         let (meshes, arrays) = (scene::meshes(gl, MESHES)?, raw::arrays(gl.sys(), MESHES));
@@ -110,7 +119,7 @@ impl<'a> Bench<'a> {
         Ok(())
     }
 
-    /// The call that a pool makes, with its lists built ahead: the least that a pool could cost.
+    /// A multi-draw of every triangle, with its lists built ahead.
     fn raw_multi_draw(&self) -> impl Fn() {
         let vertices: Vec<_> =
             (0..MESHES).flat_map(|number| scene::square(number).into_iter().take(3)).collect();

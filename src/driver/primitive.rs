@@ -51,6 +51,16 @@ impl Primitive {
         }
     }
 
+    /// The vertices in each primitive, if they are a plain list.
+    pub(crate) const fn list_size(self) -> Option<u32> {
+        match self {
+            Self::Points => Some(1),
+            Self::Lines => Some(2),
+            Self::Triangles => Some(3),
+            _ => None,
+        }
+    }
+
     /// What a geometry shader must take as its input to be fed this.
     #[inline]
     pub(crate) const fn family(self) -> Self {

@@ -57,7 +57,29 @@ static_assertions::assert_not_impl_any!(MeshPool<f32>: Send, Sync);
 struct Slot {
     /// Counts the removals. A slot whose count has run out is never used again.
     generation: u32,
+    mesh: Placed,
+}
+
+/// A mesh whose stored indices count from a vertex before its own first, which its neighbours
+/// share. Their ranges can then be joined into one.
+#[derive(Clone, Copy)]
+struct Placed {
+    /// It starts at that shared vertex.
     part: Part,
+    /// The vertices from there to the mesh's own, which have been added to each index.
+    lead: u32,
+}
+
+impl Placed {
+    fn range(&self) -> MeshRange {
+        let Part { first_vertex, vertices, indices, .. } = self.part;
+        let (first, count) = indices.unwrap_or_default();
+        MeshRange {
+            vertices: first_vertex + self.lead..first_vertex + vertices,
+            indices: first..first + count,
+            base_vertex: first_vertex as i32,
+        }
+    }
 }
 
 /// A mesh in a [`MeshPool`]. It stays valid through updates and growth, until it is removed.
@@ -72,10 +94,12 @@ pub struct MeshId {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct MeshRange {
-    /// Its vertices. The start is its base vertex.
+    /// Its vertices.
     pub vertices: Range<u32>,
     /// Its indices.
     pub indices: Range<u32>,
+    /// The base vertex to draw them with. The pool has added the rest of `vertices.start` to them.
+    pub base_vertex: i32,
 }
 
 impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
@@ -106,10 +130,10 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
             .last()
             .copied()
             .map_or_else(|| elements(self.slots.len() as u64), Ok)?;
-        let part = self.upload(gl, vertices, indices, None)?;
+        let mesh = self.upload(gl, vertices, indices, None)?;
         match self.free_slots.pop() {
-            Some(_) => self.slots[slot as usize].part = part,
-            None => self.slots.push(Slot { generation: 0, part }),
+            Some(_) => self.slots[slot as usize].mesh = mesh,
+            None => self.slots.push(Slot { generation: 0, mesh }),
         }
         Ok(MeshId { pool: self.id, slot, generation: self.slots[slot as usize].generation })
     }
@@ -126,14 +150,14 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         vertices: &[V],
         indices: &[I],
     ) -> Result<(), Error> {
-        let old = *self.part(mesh)?;
-        self.slots[mesh.slot as usize].part = self.upload(gl, vertices, indices, Some(old))?;
+        let old = self.range(mesh)?;
+        self.slots[mesh.slot as usize].mesh = self.upload(gl, vertices, indices, Some(old))?;
         Ok(())
     }
 
     /// Frees a mesh's room for later ones.
     pub fn remove(&mut self, mesh: MeshId) -> Result<(), Error> {
-        self.give_back(*self.part(mesh)?);
+        self.give_back(self.range(mesh)?);
         let generation = &mut self.slots[mesh.slot as usize].generation;
         *generation += 1;
         if *generation < u32::MAX {
@@ -143,13 +167,16 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 
     /// Draws one instance of each mesh: in one call, or by a loop where there is no multi-draw.
+    ///
+    /// Meshes that follow one another both in the list and in the buffers, as they do in the order
+    /// of insertion, are joined into one range where no shader could tell.
     pub fn draw(
         &self,
         pass: &mut Pass<'_>,
         program: &Program,
         meshes: &[MeshId],
     ) -> Result<(), Error> {
-        let part_of = |&mesh: &MeshId| Ok((self.part(mesh)?, 0..1));
+        let part_of = |&mesh: &MeshId| Ok((&self.placed(mesh)?.part, 0..1));
         // SAFETY: a part's span is that of its indices, and the buffers start as zeros.
         unsafe { pass.draw_parts(program, &self.array, &self.indices.indices, meshes, part_of) }
     }
@@ -164,20 +191,16 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         program: &Program,
         meshes: &[(MeshId, Range<u32>)],
     ) -> Result<(), Error> {
-        let part_of =
-            |(mesh, instances): &(MeshId, Range<u32>)| Ok((self.part(*mesh)?, instances.clone()));
+        let part_of = |(mesh, instances): &(MeshId, Range<u32>)| {
+            Ok((&self.placed(*mesh)?.part, instances.clone()))
+        };
         // SAFETY: as in `draw`.
         unsafe { pass.draw_parts(program, &self.array, &self.indices.indices, meshes, part_of) }
     }
 
     /// Where a mesh lies until it is updated, for [`Pass::draw_indirect`] with the pool's array.
     pub fn range(&self, mesh: MeshId) -> Result<MeshRange, Error> {
-        let &Part { first_vertex, vertices, indices, .. } = self.part(mesh)?;
-        let (first, count) = indices.unwrap_or_default();
-        Ok(MeshRange {
-            vertices: first_vertex..first_vertex + vertices,
-            indices: first..first + count,
-        })
+        self.placed(mesh).map(Placed::range)
     }
 
     /// Whether `mesh` is in this pool.
@@ -206,9 +229,9 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 
     #[inline]
-    fn part(&self, mesh: MeshId) -> Result<&Part, Error> {
+    fn placed(&self, mesh: MeshId) -> Result<&Placed, Error> {
         match self.contains(mesh) {
-            true => Ok(&self.slots[mesh.slot as usize].part),
+            true => Ok(&self.slots[mesh.slot as usize].mesh),
             false if mesh.pool == self.id => Err(Error::StaleMesh {}),
             false => Err(Error::ForeignObject { object: "the mesh".to_owned(), owner: "pool" }),
         }
@@ -220,47 +243,68 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         gl: &Context,
         vertices: &[V],
         indices: &[I],
-        old: Option<Part>,
-    ) -> Result<Part, Error> {
+        old: Option<MeshRange>,
+    ) -> Result<Placed, Error> {
         self.vertices.storage.check_context(gl)?;
         let new = unplaced(vertices.len(), Some(indices), self.array.restarts())?;
-        let count = |part: &Part| (part.vertices, part.indices.unwrap_or_default().1);
-        let in_place = old.filter(|old| count(old) == count(&new));
-        let place = in_place.map_or_else(|| self.take_room(gl, count(&new)), Ok)?;
+        let same_size = |old: &MeshRange| {
+            (old.vertices.len(), old.indices.len()) == (vertices.len(), indices.len())
+        };
+        let in_place = old
+            .as_ref()
+            .filter(|old| same_size(old))
+            .map(|old| (old.vertices.start, old.indices.start));
+        let counts = (new.vertices, indices.len() as u32);
+        let (first_vertex, first_index) =
+            in_place.map_or_else(|| self.take_room(gl, counts), Ok)?;
 
+        let (lead, indices) = rebase(indices, first_vertex, new.vertices);
+        let part = Part {
+            first_vertex: first_vertex - lead,
+            vertices: lead + new.vertices,
+            indices: Some((first_index, counts.1)),
+            span: IndexSpan::of(&indices),
+        };
+        let placed = Placed { part, lead };
         // Only a context that cannot be made current fails here, and then at the first write.
-        let written = self.indices.write(gl, place.indices.unwrap_or_default().0 as usize, indices);
+        let written = self.indices.write(gl, first_index as usize, &indices);
         let written =
-            written.and_then(|()| self.vertices.write(gl, place.first_vertex as usize, vertices));
-        if in_place.is_none() {
-            written
-                .as_ref()
-                .map_or(Some(place), |()| old)
-                .inspect(|&unused| self.give_back(unused));
+            written.and_then(|()| self.vertices.write(gl, first_vertex as usize, vertices));
+        let unused = if written.is_ok() { old } else { Some(placed.range()) };
+        if let Some(unused) = unused.filter(|_| in_place.is_none()) {
+            self.give_back(unused);
         }
-        written.map(|()| Part { span: new.span, ..place })
+        written.map(|()| placed)
     }
 
-    fn take_room(&mut self, gl: &Context, (vertices, indices): (u32, u32)) -> Result<Part, Error> {
+    /// Returns the first vertex and the first index.
+    fn take_room(
+        &mut self,
+        gl: &Context,
+        (vertices, indices): (u32, u32),
+    ) -> Result<(u32, u32), Error> {
         let (vertex_end, index_end) =
             (self.vertex_ranges.end_after(vertices), self.index_ranges.end_after(indices));
         grow(self.vertices.len(), vertex_end, |len| self.vertices.resize(gl, len))?;
         grow(self.indices.len(), index_end, |len| self.indices.resize(gl, len))?;
-        let (first_vertex, first_index) =
-            (self.vertex_ranges.take(vertices), self.index_ranges.take(indices));
-        Ok(Part {
-            first_vertex,
-            vertices,
-            indices: Some((first_index, indices)),
-            span: IndexSpan::ANY,
-        })
+        Ok((self.vertex_ranges.take(vertices), self.index_ranges.take(indices)))
     }
 
-    fn give_back(&mut self, part: Part) {
-        let (first_index, indices) = part.indices.unwrap_or_default();
-        self.vertex_ranges.give_back(part.first_vertex, part.vertices);
-        self.index_ranges.give_back(first_index, indices);
+    fn give_back(&mut self, MeshRange { vertices, indices, .. }: MeshRange) {
+        self.vertex_ranges.give_back(vertices.start, vertices.end - vertices.start);
+        self.index_ranges.give_back(indices.start, indices.end - indices.start);
     }
+}
+
+/// A mesh's [lead](Placed::lead), and its indices with that added. Neighbours share a base for
+/// half of what `I` can count, and a mesh too large for the other half has its own.
+fn rebase<I: IndexValue>(indices: &[I], first_vertex: u32, vertices: u32) -> (u32, Vec<I>) {
+    let restart = I::TYPE.restart_index();
+    let lead =
+        Some(first_vertex & (restart >> 1)).filter(|lead| lead + vertices <= restart).unwrap_or(0);
+    let add =
+        |&index: &I| if index.into() == restart { index } else { I::truncate(index.into() + lead) };
+    (lead, indices.iter().map(add).collect())
 }
 
 /// Makes a buffer of `len` hold `needed`: with half as much again to spare, if there is memory.

@@ -53,19 +53,37 @@ impl Pass<'_> {
     ) -> Result<(), Error> {
         let check = |target: &Target<'_>, calls: &mut Vec<DrawCall>| {
             let template = target.template(indices);
+            // A restart could leave part of a primitive over, however many indices there are.
+            let plain = template.filter(|call| call.restart.is_none() && !program.sees_ranges);
+            let list_size = plain.and_then(|call| call.primitive.list_size());
             for item in items {
                 let (part, instances) = part_of(item)?;
                 match template.and_then(|call| target.accept_part(call, indices, part, &instances))
                 {
-                    Some(call) => calls.push(call),
+                    Some(call) => match calls.last_mut().zip(list_size) {
+                        Some((last, size)) if continues(last, &call, size) => {
+                            last.count += call.count
+                        }
+                        _ => calls.push(call),
+                    },
                     None => calls.extend(target.check_part(indices, part, instances)?),
                 }
             }
             Ok(())
         };
-        // SAFETY: both checks bound every fetch, given the caller's contract.
+        // SAFETY: both checks bound every fetch, given the caller's contract, and a joined call
+        // fetches what its two halves do.
         unsafe { self.submit_many(program, &array.object, check) }
     }
+}
+
+/// Whether two indexed calls of primitives of `size` vertices draw the same when they are joined.
+#[inline]
+fn continues(last: &DrawCall, next: &DrawCall, size: u32) -> bool {
+    (last.first + last.count, last.base_vertex) == (next.first, next.base_vertex)
+        && (last.index_type, last.base_instance) == (next.index_type, next.base_instance)
+        && (last.instances, next.instances) == (1, 1)
+        && last.count % size == 0
 }
 
 impl Target<'_> {

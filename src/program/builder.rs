@@ -104,7 +104,9 @@ impl<'a> ProgramBuilder<'a> {
                 link::is_explicit(driver, handle.name(), &varyings, input);
             }
         }
-        let program = Program::wrap(driver, handle, inputs, Some(varyings));
+        let sees_ranges = self.shaders.iter().any(|(_, text)| source::sees_ranges(text));
+        let program =
+            Program { sees_ranges, ..Program::wrap(driver, handle, inputs, Some(varyings)) };
         program.check_named_inputs(&feeds).map(|()| program)
     }
 }

@@ -61,6 +61,8 @@ pub struct Program {
     pub(crate) inputs: Rc<[ShaderInput]>,
     /// A bit for each location that an input takes.
     pub(crate) locations: u64,
+    /// Whether a shader may be able to tell where one range of a draw ends and the next begins.
+    pub(crate) sees_ranges: bool,
     /// In order of name.
     uniforms: Vec<Variable>,
     stages: Stages,
@@ -134,6 +136,7 @@ impl Program {
             id: unique_id(),
             locations: inputs.iter().fold(0, |mask, input| mask | input.mask()),
             inputs: inputs.into(),
+            sees_ranges: true,
             uniforms,
             stages: driver.stages(handle.name()),
             varyings,

@@ -64,7 +64,9 @@ fn the_pool_draws_what_a_plain_list_holds_through_growth_and_reuse() {
 fn a_list_is_one_call_where_the_context_has_one() {
     let gl = Rig::new();
     let (plot, mut pool) = (Plot::of_x(&gl), new_pool(&gl));
-    let ids = [1.0, 2.0, 3.0].map(|x| pool.insert(&gl, &[x], &[0]).unwrap());
+    let mut ids = [1.0, 2.0, 3.0].map(|x| pool.insert(&gl, &[x], &[0]).unwrap());
+    assert_eq!(draw_calls(|| pool.draw(&mut gl.pass(), &plot.program, &ids)), ["glDrawElements"]);
+    ids.reverse();
     let count = |capabilities: &[Capability]| {
         if capabilities.iter().all(|&c| gl.supports(c)) { 1 } else { 3 }
     };
@@ -74,8 +76,9 @@ fn a_list_is_one_call_where_the_context_has_one() {
         pool.draw_instanced(&mut gl.pass(), &plot.program, &ids.map(|id| (id, 1..2))).unwrap()
     });
     assert_eq!(made.len(), count(&[Capability::MultiDrawIndirect, Capability::BaseInstance]));
-    let range = pool.range(ids[2]).unwrap();
-    assert_eq!((range.vertices, range.indices), (2..3, 2..3));
+    let range = pool.range(ids[0]).unwrap();
+    let draw = Draw::elements(range.indices).base_vertex(range.base_vertex);
+    assert_eq!((range.vertices, plot.xs(pool.array(), draw)), (2..3, vec![3]));
 }
 
 #[test]
@@ -172,4 +175,45 @@ fn growth_that_fails_leaves_the_pool_as_it_was() {
     );
     assert!(matches!(grown, Err(Error::OutOfMemory { .. })));
     assert_eq!(xs(plot.watch(|program| pool.draw(&mut gl.pass(), program, &[mesh]).unwrap())), [5]);
+}
+
+#[test]
+fn ranges_are_joined_only_where_nothing_could_tell() {
+    let gl = Rig::new();
+    let vertex = "layout(location = 0) in float x; void main() { gl_Position = vec4(x); }";
+    let plain = Program::new(&gl, &[], vertex, "void main() {}").unwrap();
+    let counting = Program::new(&gl, &[], vertex, "void main() {} // gl_PrimitiveID").unwrap();
+    let adopted = unsafe { Program::adopt(&gl, plain.gl_name(), Ownership::Borrowed) }.unwrap();
+    let joins = |program: &Program, primitive, restart, indices: &[u16]| {
+        let mut pool = new_pool(&gl);
+        pool.array_mut().set_primitive(primitive);
+        pool.array_mut().set_restart(restart);
+        let ids = [(); 2].map(|()| pool.insert(&gl, &[0.0], indices).unwrap());
+        draw_calls(|| pool.draw(&mut gl.pass(), program, &ids).unwrap()) == ["glDrawElements"]
+    };
+    assert!(joins(&plain, Primitive::Triangles, false, &[0; 6]));
+    assert!(!joins(&plain, Primitive::Triangles, false, &[0; 4]));
+    assert!(!joins(&plain, Primitive::Triangles, true, &[0; 6]));
+    assert!(!joins(&plain, Primitive::TriangleStrip, false, &[0; 6]));
+    assert!(!joins(&counting, Primitive::Triangles, false, &[0; 6]));
+    assert!(!joins(&adopted, Primitive::Triangles, false, &[0; 6]));
+}
+
+#[test]
+fn a_narrow_index_type_serves_any_number_of_meshes_of_any_size() {
+    for (seed, gl) in (0..).zip(paths()) {
+        let (rng, plot) = (&mut Rng::with_seed(seed), Plot::of_x(&gl));
+        let mut pool = MeshPool::<f32, u8>::new(&gl).unwrap();
+        pool.array_mut().set_primitive(Primitive::Points);
+        // Each mesh draws its first and its last vertex, and no other is on the target.
+        let mut insert = |x: u32| {
+            let last = [1, 2, 40, 127, 128, 254, 255][rng.usize(..7)];
+            let mut vertices = vec![-9.0; usize::from(last) + 1];
+            (vertices[0], vertices[usize::from(last)]) = (x as f32, x as f32);
+            pool.insert(&gl, &vertices, &[0, last]).unwrap()
+        };
+        let ids: Vec<_> = (0..60).map(&mut insert).collect();
+        let seen = plot.watch(|program| pool.draw(&mut gl.pass(), program, &ids).unwrap());
+        assert_eq!(xs(seen), (0..120).map(|n| n / 2).collect::<Vec<_>>());
+    }
 }
