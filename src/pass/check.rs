@@ -72,8 +72,7 @@ impl<'a> Target<'a> {
             Some(indices) if call.index_type.is_some() => {
                 // Most draws end here. A refusal is settled by the range's own indices, which
                 // may all be restarts.
-                let whole = self.check_indices(call, indices.whole());
-                match whole.filter(|call| self.short_of_instances(call).is_none()) {
+                match self.accept(call, indices.whole()) {
                     Some(call) => Ok(Some(call)),
                     None => self.check_span(
                         call,
@@ -93,9 +92,16 @@ impl<'a> Target<'a> {
             return None;
         }
         let call = self.resolve(&Draw::all()).ok()?.filter(|_| !self.must_instance())?;
-        let call =
-            indices.map_or(Some(call), |indices| self.check_indices(call, indices.whole()))?;
-        self.short_of_instances(&call).is_none().then_some(call)
+        match indices {
+            Some(indices) => self.accept(call, indices.whole()),
+            None => self.short_of_instances(&call).is_none().then_some(call),
+        }
+    }
+
+    /// The call, if both its instances and any indices within `span` are in range. It builds no error.
+    #[inline]
+    pub fn accept(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
+        self.check_indices(call, span).filter(|call| self.short_of_instances(call).is_none())
     }
 
     /// Checks everything but the values of the indices and the elements of the instances.
@@ -206,7 +212,7 @@ impl<'a> Target<'a> {
 
     /// The call, if indices within `span` are within its bounds and name vertices that exist.
     #[inline]
-    pub fn check_indices(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
+    fn check_indices(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
         let (least, end) = (i64::from(span.least()), span.end(call.restart.is_some()) as i64);
         let base = i64::from(call.base_vertex);
         let (low, high) = (-base, self.vertex_end() - base);
@@ -250,7 +256,7 @@ impl<'a> Target<'a> {
 
     /// The divisor and the limit of an attribute that has too few elements for the instances.
     #[inline]
-    pub fn short_of_instances(&self, call: &DrawCall) -> Option<(u32, Limit)> {
+    fn short_of_instances(&self, call: &DrawCall) -> Option<(u32, Limit)> {
         let mut limits = self.body.bounds.instances.iter().copied();
         limits.find(|&(divisor, limit)| {
             limit.instances(divisor, call.base_instance) < call.instances.into()

@@ -120,9 +120,8 @@ impl Target<'_> {
         let ordinary =
             [call.count, call.instances].iter().all(|&n| (1..COUNTS.end).contains(&n.into()))
                 && u64::from(first) + u64::from(count) <= indices.storage.len() as u64
-                && part.span.end(call.restart.is_some()) <= part.vertices.into()
-                && self.short_of_instances(&call).is_none();
-        self.check_indices(call, part.span).filter(|_| ordinary)
+                && part.span.end(call.restart.is_some()) <= part.vertices.into();
+        self.accept(call, part.span).filter(|_| ordinary)
     }
 
     /// [`check`](Self::check) with the part's word for its indices, if they are in `indices`.
