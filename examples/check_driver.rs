@@ -5,11 +5,9 @@
 
 use std::process::ExitCode;
 
+use checks::{check_constants, check_formats};
 use glattrib::{Backend, Capability, Context, Options};
-use support::{
-    Offscreen, Result,
-    check::{check_constants, check_formats},
-};
+use support::{Offscreen, Result};
 
 fn main() -> ExitCode {
     support::exit_code(check())

@@ -7,16 +7,20 @@ need_packages "${DRIVER_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}" \
   mesa-vulkan-drivers xvfb xauth xdotool x11-apps assimp-testmodels gltfpack
 
 rust=$(rustc --version | cut -d. -f2)
-features=headless,glam-034,mint-05
+features=glam-034,mint-05
 # nalgebra needs Rust 1.89.
 [ "$rust" -lt 89 ] || features+=,nalgebra-035
-run() { cargo test --features "$features" --quiet "$@"; }
+library() { cargo test --quiet --package glattrib --package glattrib-cpu-tests "$@"; }
+driver() { cargo test --quiet --package glattrib-gl-tests --features "$features" "$@"; }
+# The maths crates add nothing that depends on the optimiser.
+release() { cargo test --quiet --release --package glattrib-gl-tests --package glattrib-cpu-tests; }
 
 if [ "$(uname -s)" != Linux ]; then
   echo "The driver profiles need Mesa on Linux. Testing this machine's own driver."
   # The doctests need EGL.
-  run --tests
-  run --release --test gl
+  library --tests
+  driver
+  release
   exit
 fi
 
@@ -30,16 +34,18 @@ done
 # The name is what the context must turn out to be. The rest is the environment that makes it so.
 profile() {
   echo "== $1"
-  env TEST_PROFILE="$1" "${@:2}" cargo test --features "$features" --quiet --test gl
+  (export TEST_PROFILE="$1" "${@:2}" && driver)
 }
 
-echo "== every test, on the default driver"
-run
+echo "== the library and its manual"
+library
+echo "== the examples"
+cargo test --quiet --package glattrib-system-tests
 if [ "$rust" = 95 ]; then
-  run --test system
+  echo "== compile errors"
+  cargo test --quiet --package glattrib-ui-tests
 else
   echo "tests/ui records the messages of Rust 1.95, so it is left out with this compiler."
-  run --test system -- --skip compile_errors
 fi
 
 no_4_4="-GL_ARB_direct_state_access -GL_ARB_buffer_storage"
@@ -55,5 +61,5 @@ profile "llvmpipe 3.2 es binding" GLATTRIB_API=gles
 profile "llvmpipe 3.0 es pointer" GLATTRIB_API=gles MESA_GLES_VERSION_OVERRIDE=3.0
 
 echo "== release build"
-run --release --test gl --test cpu
+release
 echo "All tests passed."

@@ -52,6 +52,11 @@ pub enum Error {
         reason: String,
     },
 
+    /// The driver has reset the context, and every object in it is gone.
+    #[error("the GL context has been lost; drop its objects, and start again with a new context")]
+    #[non_exhaustive]
+    ContextLost {},
+
     /// The context lacks a [`Capability`].
     #[error("{what} needs {}, which this context lacks", capability.requirement())]
     #[non_exhaustive]

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
+use checks::spec::{self, SnormRule, Tuple};
 use fastrand::Rng;
 use glattrib::*;
-use support::check::spec::{self, SnormRule, Tuple};
 
 fn from_tuple(tuple: Tuple) -> AnyFormat {
     AnyFormat::from_gl(tuple.class, tuple.ty, tuple.size, tuple.normalized).unwrap()

@@ -6,13 +6,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use checks::constant_cases;
 use glattrib::*;
-use support::check::constant_cases;
 
 use crate::formats::field_types;
 
 fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))
 }
 
 fn page(name: &str) -> String {
@@ -58,10 +58,8 @@ fn the_formats_page_has_each_field_type() {
             .skip(if text.contains(" x ") { 3 } else { 1 })
             .collect::<Vec<_>>()
             .join(" ");
-        let input = support::check::glsl_vector(
-            format.scalar_type(),
-            if sized { 4 } else { format.components() },
-        );
+        let input =
+            checks::glsl_vector(format.scalar_type(), if sized { 4 } else { format.components() });
         let input = if sized { input.replace('4', "N") } else { input };
         let bytes = format!("{}{}", format.bytes(), if sized { " × N" } else { "" });
         let needs = format
@@ -117,7 +115,8 @@ fn the_map_has_each_format_error_and_its_tests_exist() {
     assert!(rows.len() > 10);
     for name in rows.iter().flat_map(|row| quoted(row.rsplit('|').nth(1).unwrap())) {
         assert!(
-            root().join("tests/ui").join(name).exists() || tests.contains(&format!("fn {name}(")),
+            root().join("tests/ui/cases").join(name).exists()
+                || tests.contains(&format!("fn {name}(")),
             "{name}"
         );
     }

@@ -1,9 +1,9 @@
 //! Floats to and from the compact types, one at a time and in bulk.
 
 use bytemuck::{bytes_of, cast_slice};
+use checks::spec::small_float;
 use fastrand::Rng;
 use glattrib::{pack::*, *};
-use support::check::spec::small_float;
 
 #[test]
 fn every_code_of_the_small_types_survives_a_round_trip() {

@@ -1,7 +1,7 @@
 //! Constant attributes, of a pass and of an array.
 
+use checks::{Probe, check_constants, constant_cases};
 use glattrib::*;
-use support::check::{Probe, check_constants, constant_cases};
 
 use crate::{observe::*, rig::*};
 

@@ -1,7 +1,7 @@
 //! Each kind of draw, by the points that it leaves and the call that it becomes.
 
+use checks::glsl_header;
 use glattrib::{Primitive::*, *};
-use support::check::glsl_header;
 
 use crate::{observe::*, rig::*};
 

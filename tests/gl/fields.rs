@@ -1,7 +1,7 @@
 //! Derived and run-time layouts, by what arrives in the shader.
 
+use checks::Probe;
 use glattrib::*;
-use support::check::Probe;
 
 use crate::{observe::*, rig::*};
 

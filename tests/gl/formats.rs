@@ -2,9 +2,9 @@
 
 use std::{collections::BTreeSet, ptr};
 
+use checks::{Probe, check_constants, check_formats, spec};
 use fastrand::Rng;
 use glattrib::{sys::*, *};
-use support::check::{Probe, check_constants, check_formats, spec};
 
 use crate::{observe::points, rig::*};
 

@@ -1,7 +1,7 @@
 //! No draw runs with a shader that does not match its array.
 
+use checks::capture;
 use glattrib::*;
-use support::check::capture;
 
 use crate::{observe::*, rig::*};
 

@@ -1,7 +1,7 @@
 //! Two ways to see what a shader read.
 
+use checks::{capture, glsl_header};
 use glattrib::{sys::*, *};
-use support::check::{capture, glsl_header};
 
 use crate::rig::{Rig, SIDE};
 

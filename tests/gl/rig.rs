@@ -3,8 +3,8 @@
 use std::{env, ops::Deref, rc::Rc, thread};
 
 use glattrib::{Backend, Capability, Context, Options, sys};
+use offscreen::Offscreen;
 use recorder::Call;
-use support::Offscreen;
 
 /// The width and the height of the target.
 pub const SIDE: usize = 64;

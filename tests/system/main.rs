@@ -1,6 +1,5 @@
-//! The tests that run other programs: the examples, an X server and the compiler.
+//! The tests that run other programs: the examples and an X server.
 
-mod compile_errors;
 mod models;
 mod pictures;
 mod run;

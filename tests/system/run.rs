@@ -12,15 +12,12 @@ use std::{
 pub fn example(name: &str) -> Command {
     static BUILD: Once = Once::new();
     BUILD.call_once(|| {
-        // With our own features, nothing has to be built a second time.
-        let features = [
-            ("glam-034", cfg!(feature = "glam-034")),
-            ("mint-05", cfg!(feature = "mint-05")),
-            ("nalgebra-035", cfg!(feature = "nalgebra-035")),
-        ];
-        let features =
-            features.iter().filter(|(_, on)| *on).flat_map(|(name, _)| ["--features", name]);
-        succeed(Command::new(env!("CARGO")).args(["build", "--examples"]).args(features));
+        succeed(Command::new(env!("CARGO")).args([
+            "build",
+            "--examples",
+            "--package",
+            "glattrib-examples",
+        ]));
     });
     let mut command =
         Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../debug/examples").join(name));
@@ -53,6 +50,9 @@ pub fn scratch(name: &str) -> PathBuf {
     folder.join(name)
 }
 
+/// The colour that the examples clear to.
+const BACKGROUND: [u8; 3] = [18, 20, 28];
+
 #[derive(PartialEq)]
 pub struct Picture {
     pub width: usize,
@@ -74,8 +74,7 @@ impl Picture {
 
     /// The share of the pixels that are not the background.
     pub fn coverage(&self) -> f64 {
-        let background = support::Frame::BACKGROUND.map(|channel| (channel * 255.0).round() as u8);
-        self.share(self.pixels.iter().filter(|pixel| pixel[..] != background[..3]).count())
+        self.share(self.pixels.iter().filter(|pixel| **pixel != BACKGROUND).count())
     }
 
     /// The share of the pixels that differ by more than `tolerance` in a channel.

@@ -1,13 +1,8 @@
-//! What the examples and the tests share, so that each example can show one idea.
-
-pub mod check;
+//! What the examples share, so that each can show one idea.
 
 mod app;
 mod frame;
-mod hidden;
-mod offscreen;
 mod picture;
-mod surface;
 mod window;
 
 pub use app::{Host, Output, exit_code, run, run_with};

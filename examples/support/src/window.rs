@@ -19,7 +19,9 @@ use winit::{
     window::{Window, WindowId},
 };
 
-use crate::{Frame, Host, Result, surface};
+use offscreen::surface;
+
+use crate::{Frame, Host, Result};
 
 pub fn show<D>(title: &str, setup: impl FnOnce(&Host<'_>) -> Result<D>) -> Result
 where

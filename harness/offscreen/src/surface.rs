@@ -16,6 +16,7 @@ use winit::{
 
 use crate::Result;
 
+/// What every window of ours needs.
 pub fn template() -> ConfigTemplateBuilder {
     ConfigTemplateBuilder::new().with_depth_size(16)
 }

@@ -1,3 +1,13 @@
+//! A GL context with no visible window, for the tests and for the examples' pictures.
+
+#[cfg(any(feature = "window", not(target_os = "linux")))]
+mod hidden;
+#[cfg(not(any(feature = "window", not(target_os = "linux"))))]
+#[path = "no_window.rs"]
+mod hidden;
+#[cfg(any(feature = "window", not(target_os = "linux")))]
+pub mod surface;
+
 use std::{
     ffi::{CStr, CString, c_void},
     fmt,
@@ -5,7 +15,10 @@ use std::{
 
 use glattrib::{Error, Headless, Options, sys};
 
-use crate::{Result, hidden::Hidden};
+use hidden::Hidden;
+
+/// Any error will do, since it is only printed.
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// A current GL context with a colour and depth target bound: headless, or of a hidden window.
 pub struct Offscreen {

@@ -2,5 +2,5 @@
 
 #[test]
 fn each_misuse_gives_its_message() {
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+    trybuild::TestCases::new().compile_fail("cases/*.rs");
 }
