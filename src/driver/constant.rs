@@ -13,7 +13,10 @@ impl Driver {
     /// Sets the current value of an attribute, which we `last` set to another. A double needs
     /// [`Capability::DoubleInputs`].
     pub fn set_constant(&self, index: u32, constant: &Constant, last: Option<&Constant>) {
-        let has_call = self.has_call_for(constant);
+        // In a compatibility profile Mesa takes `glVertexAttribP*(0, ..)` for `glVertex`.
+        let is_position = index == 0 && self.features.info.compatibility;
+        let is_packed = constant.format.component_type().packed_size().is_some();
+        let has_call = self.has_call_for(constant) && !(is_position && is_packed);
         let shrinks = last.is_some_and(|last| last.components > constant.components);
         if !has_call || (shrinks && self.features.uses(Workaround::MesaStaleConstantComponents)) {
             self.issue_converted(index, constant);
@@ -43,15 +46,22 @@ impl Driver {
     }
 
     fn has_call_for(&self, constant: &Constant) -> bool {
-        let (format, desktop) = (constant.format, self.features.info.api == Api::Gl);
-        match (format.class(), format.component_type()) {
-            _ if format.is_bgra() => false,
-            _ if is_snorm(constant) && self.features.uses(Workaround::OldSnormConstants) => false,
-            (_, T::F16 | T::Fixed) => false,
-            (_, T::F32) => true,
-            (_, T::Ufloat10_11_11) => self.has(Capability::UfloatFormat),
-            (FormatClass::Int, T::I32 | T::U32) => desktop || constant.components == 4,
-            _ => desktop,
+        let format = constant.format;
+        let old_snorm = is_snorm(constant) && self.features.uses(Workaround::OldSnormConstants);
+        if format.is_bgra() || old_snorm {
+            return false;
+        }
+        let desktop = self.features.info.api == Api::Gl;
+        match format.component_type() {
+            T::F16 | T::Fixed => false,
+            T::F32 => true,
+            T::Ufloat10_11_11 => self.has(Capability::UfloatFormat),
+            T::I32 | T::U32 => {
+                desktop || (format.class() == FormatClass::Int && constant.components == 4)
+            }
+            T::I8 | T::U8 | T::I16 | T::U16 | T::F64 | T::Int2_10_10_10 | T::Uint2_10_10_10 => {
+                desktop
+            }
         }
     }
 
@@ -59,7 +69,10 @@ impl Driver {
     ///
     /// [`has_call_for`](Self::has_call_for) holds.
     unsafe fn issue_constant(&self, index: u32, constant: &Constant) {
-        let (gl, format) = (&self.gl, constant.format);
+        use FormatClass::{Double, Float, Int};
+
+        let gl = &self.gl;
+        let format = constant.format;
         let shape = (constant.components, constant.pointer);
 
         // A family with a plain and a `v` call for each size.
@@ -78,10 +91,11 @@ impl Driver {
                 }
             }};
         }
-        // A call that takes only four components, of which `$one` reads as 1.
+        // A call that takes only four components, of which `$one` reads as 1. The cast is for
+        // `GLbyte`, which is C's `char`, and so unsigned on some systems.
         macro_rules! four {
             ($call:ident, $one:expr) => {
-                gl.$call(index, padded(constant, $one).as_ptr())
+                gl.$call(index, padded(constant, $one).as_ptr().cast())
             };
         }
 
@@ -89,50 +103,51 @@ impl Driver {
         #[rustfmt::skip]
         unsafe {
             match (format.class(), format.component_type(), format.is_normalized()) {
-                (FormatClass::Double, ..) => sized!(
+                (Double, T::F64, _) => sized!(
                     VertexAttribL1d VertexAttribL2d VertexAttribL3d VertexAttribL4d,
                     VertexAttribL1dv VertexAttribL2dv VertexAttribL3dv VertexAttribL4dv),
 
-                (FormatClass::Int, T::I8, _) => four!(VertexAttribI4bv, 1),
-                (FormatClass::Int, T::U8, _) => four!(VertexAttribI4ubv, 1),
-                (FormatClass::Int, T::I16, _) => four!(VertexAttribI4sv, 1),
-                (FormatClass::Int, T::U16, _) => four!(VertexAttribI4usv, 1),
-                (FormatClass::Int, T::I32, _) => sized!(
+                (Int, T::I8, _) => four!(VertexAttribI4bv, 1_i8),
+                (Int, T::U8, _) => four!(VertexAttribI4ubv, 1_u8),
+                (Int, T::I16, _) => four!(VertexAttribI4sv, 1_i16),
+                (Int, T::U16, _) => four!(VertexAttribI4usv, 1_u16),
+                (Int, T::I32, _) => sized!(
                     VertexAttribI1i VertexAttribI2i VertexAttribI3i VertexAttribI4i,
                     VertexAttribI1iv VertexAttribI2iv VertexAttribI3iv VertexAttribI4iv),
-                (FormatClass::Int, ..) => sized!(
+                (Int, T::U32, _) => sized!(
                     VertexAttribI1ui VertexAttribI2ui VertexAttribI3ui VertexAttribI4ui,
                     VertexAttribI1uiv VertexAttribI2uiv VertexAttribI3uiv VertexAttribI4uiv),
 
-                (_, T::U8, true) if !constant.pointer => {
+                (Float, T::U8, true) if !constant.pointer => {
                     let [x, y, z, w] = padded(constant, u8::MAX);
                     gl.VertexAttrib4Nub(index, x, y, z, w);
                 }
-                (_, T::I8, true) => four!(VertexAttrib4Nbv, i8::MAX),
-                (_, T::U8, true) => four!(VertexAttrib4Nubv, u8::MAX),
-                (_, T::I16, true) => four!(VertexAttrib4Nsv, i16::MAX),
-                (_, T::U16, true) => four!(VertexAttrib4Nusv, u16::MAX),
-                (_, T::I32, true) => four!(VertexAttrib4Niv, i32::MAX),
-                (_, T::U32, true) => four!(VertexAttrib4Nuiv, u32::MAX),
+                (Float, T::I8, true) => four!(VertexAttrib4Nbv, i8::MAX),
+                (Float, T::U8, true) => four!(VertexAttrib4Nubv, u8::MAX),
+                (Float, T::I16, true) => four!(VertexAttrib4Nsv, i16::MAX),
+                (Float, T::U16, true) => four!(VertexAttrib4Nusv, u16::MAX),
+                (Float, T::I32, true) => four!(VertexAttrib4Niv, i32::MAX),
+                (Float, T::U32, true) => four!(VertexAttrib4Nuiv, u32::MAX),
 
-                (_, T::I8, false) => four!(VertexAttrib4bv, 1),
-                (_, T::U8, false) => four!(VertexAttrib4ubv, 1),
-                (_, T::U16, false) => four!(VertexAttrib4usv, 1),
-                (_, T::I32, false) => four!(VertexAttrib4iv, 1),
-                (_, T::U32, false) => four!(VertexAttrib4uiv, 1),
-                (_, T::I16, false) => sized!(
+                (Float, T::I8, false) => four!(VertexAttrib4bv, 1_i8),
+                (Float, T::U8, false) => four!(VertexAttrib4ubv, 1_u8),
+                (Float, T::U16, false) => four!(VertexAttrib4usv, 1_u16),
+                (Float, T::I32, false) => four!(VertexAttrib4iv, 1_i32),
+                (Float, T::U32, false) => four!(VertexAttrib4uiv, 1_u32),
+                (Float, T::I16, false) => sized!(
                     VertexAttrib1s VertexAttrib2s VertexAttrib3s VertexAttrib4s,
                     VertexAttrib1sv VertexAttrib2sv VertexAttrib3sv VertexAttrib4sv),
-                (_, T::F32, _) => sized!(
+                (Float, T::F32, _) => sized!(
                     VertexAttrib1f VertexAttrib2f VertexAttrib3f VertexAttrib4f,
                     VertexAttrib1fv VertexAttrib2fv VertexAttrib3fv VertexAttrib4fv),
-                (_, T::F64, _) => sized!(
+                (Float, T::F64, _) => sized!(
                     VertexAttrib1d VertexAttrib2d VertexAttrib3d VertexAttrib4d,
                     VertexAttrib1dv VertexAttrib2dv VertexAttrib3dv VertexAttrib4dv),
 
-                (_, packed, normalized) => {
+                (Float, packed @ (T::Int2_10_10_10 | T::Uint2_10_10_10 | T::Ufloat10_11_11), normalized) => {
                     let word: u32 = pod_read_unaligned(&bytes_of(&constant.data)[..4]);
-                    let (ty, normalized) = (packed.to_gl(), normalized.into());
+                    let ty = packed.to_gl();
+                    let normalized = normalized.into();
                     match shape {
                         (1, false) => gl.VertexAttribP1ui(index, ty, normalized, word),
                         (2, false) => gl.VertexAttribP2ui(index, ty, normalized, word),
@@ -144,6 +159,13 @@ impl Driver {
                         (_, true) => gl.VertexAttribP4uiv(index, ty, normalized, &word),
                     }
                 }
+
+                // GL has no call for the first two, and the rest are not formats.
+                (Float, T::F16 | T::Fixed, _)
+                | (Int, T::F16 | T::F32 | T::F64 | T::Fixed, _)
+                | (Int | Double, T::Int2_10_10_10 | T::Uint2_10_10_10 | T::Ufloat10_11_11, _)
+                | (Double, T::I8 | T::U8 | T::I16 | T::U16 | T::I32 | T::U32, _)
+                | (Double, T::F16 | T::F32 | T::Fixed, _) => self.issue_converted(index, constant),
             }
         };
     }

@@ -11,6 +11,7 @@ const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertex
     DeleteBuffers DeleteProgram DeleteShader DeleteSync DeleteVertexArrays Disable \
     DisableVertexAttribArray DrawArrays DrawArraysInstanced DrawElements DrawElementsInstanced \
     DrawRangeElements Enable EnableVertexAttribArray FenceSync Finish GenBuffers GenVertexArrays \
+    GetActiveUniformBlockName GetActiveUniformBlockiv GetActiveUniformsiv UniformBlockBinding \
     GetActiveAttrib GetActiveUniform GetAttachedShaders GetAttribLocation GetBufferParameteri64v \
     GetError GetProgramInfoLog GetProgramiv GetShaderInfoLog GetShaderiv GetUniformLocation \
     GetVertexAttribIiv GetVertexAttribIuiv GetVertexAttribPointerv GetVertexAttribfv \

@@ -116,6 +116,19 @@ fn a_constant_at_location_zero_works_in_every_profile() {
 }
 
 #[test]
+fn a_packed_constant_at_location_zero_replaces_the_value_before_it() {
+    let gl = Rig::new();
+    let probe = Probe::new(&gl, 0, ScalarType::Float, 4).unwrap();
+    let zero = gl.attrib_index(0).unwrap();
+    let array = VertexArray::new(&gl).unwrap();
+    let mut pass = gl.pass();
+    pass.set_constant(zero, 1234_i32).unwrap();
+    pass.set_constant(zero, PackedUscaled(51)).unwrap();
+    let read = probe.read(&mut pass, 1, |pass, program| pass.draw_with(program, &array, points(1)));
+    assert_eq!(read.unwrap(), [[51.0, 0.0, 0.0, 0.0]]);
+}
+
+#[test]
 fn a_constant_of_another_class_is_refused() {
     let gl = Rig::new();
     let probe = Probe::new(&gl, 1, ScalarType::Uint, 4).unwrap();
