@@ -46,6 +46,7 @@ fn describe(gl: &Context) {
         |names: Vec<String>| if names.is_empty() { "none".to_owned() } else { names.join(", ") };
     let missing = Capability::ALL.iter().filter(|&&capability| !gl.supports(capability));
     let (info, limits) = (gl.info(), gl.limits());
+    println!("system:      {} on {}", std::env::consts::OS, std::env::consts::ARCH);
     println!("context:     {info}");
     println!("driver:      {}, {}", info.vendor, info.version_string);
     println!(

@@ -23,6 +23,12 @@ fn the_context_is_the_profile_that_was_asked_for() {
         let driver = renderer.split(' ').next().unwrap();
         assert_eq!(format!("{driver} {major}.{minor} {kind} {}", gl.backend()), asked);
     }
+    if let Ok(asked) = env::var("TEST_VERSION") {
+        assert_says!(gl.info().version_string, asked);
+    }
+    if let Ok(asked) = env::var("TEST_SYSTEM") {
+        assert_eq!(format!("{} on {}", env::consts::OS, env::consts::ARCH), asked);
+    }
 }
 
 #[test]
