@@ -195,6 +195,16 @@ pub enum Error {
         hint: String,
     },
 
+    /// The program has no active uniform block of this name.
+    #[error("{program} has no active uniform block `{name}`. {hint}")]
+    #[non_exhaustive]
+    NoSuchUniformBlock {
+        program: String,
+        name: String,
+        #[doc(hidden)]
+        hint: String,
+    },
+
     /// A value has another type than its uniform, or more elements.
     #[error("uniform `{name}` is a `{declared}`, but the value is a `{given}`; {}", if declared.starts_with("sampler") { "give its unit as an `i32`" } else { "make them agree" })]
     #[non_exhaustive]

@@ -95,7 +95,7 @@ pub use capability::Capability;
 pub use context::{AttribIndex, BindingIndex, Context, Ownership, StateGuard};
 pub use driver::{
     Api, AttribState, Backend, DriverInfo, Limits, LoadError, Options, Primitive, ShaderStage,
-    Workaround,
+    UniformBlock, Workaround,
 };
 pub use error::Error;
 pub use format::{

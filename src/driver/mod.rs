@@ -25,6 +25,7 @@ mod state;
 #[cfg(feature = "headless")]
 mod target;
 mod uniform;
+mod uniform_block;
 mod workaround;
 
 pub use backend::Backend;
@@ -44,6 +45,7 @@ pub use program::ShaderStage;
 pub(crate) use program::{Stages, Variable};
 pub use query::AttribState;
 pub(crate) use state::{ArrayState, Attrib, Binding, Shift, Shifted};
+pub use uniform_block::UniformBlock;
 pub use workaround::Workaround;
 
 use crate::{capability::Capability, sys};

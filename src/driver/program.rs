@@ -70,9 +70,25 @@ pub(crate) struct Variable {
     /// Without the `[0]` of an array.
     pub name: String,
     pub ty: GlslType,
-    /// The elements of an array, or 1.
+    /// The elements of an array, or 1. A compiler may leave out those after the last that is used.
     pub len: u32,
+    /// The elements that the source declares, where that is known. It is at least `len`.
+    pub declared_len: Option<u32>,
     pub location: u32,
+}
+
+/// An input or a uniform as GL lists it.
+struct Active {
+    name: String,
+    ty: GlslType,
+    len: u32,
+}
+
+impl Active {
+    /// The name without the `[0]` of an array.
+    fn bare_name(&self) -> &str {
+        self.name.strip_suffix("[0]").unwrap_or(&self.name)
+    }
 }
 
 type GetInteger = unsafe fn(&Gl, u32, u32, *mut i32);
@@ -129,21 +145,16 @@ impl Driver {
         unsafe { self.gl.BindAttribLocation(program, location, name.as_ptr()) }
     }
 
-    pub fn set_feedback_varyings(&self, program: u32, names: &[CString]) {
-        let names: Vec<_> = names.iter().map(|name| name.as_ptr()).collect();
-        // SAFETY: the list holds that many C strings.
-        unsafe {
-            self.gl.TransformFeedbackVaryings(
-                program,
-                names.len() as i32,
-                names.as_ptr(),
-                sys::INTERLEAVED_ATTRIBS,
-            )
+    /// Links, with `varyings` to be captured interleaved. The error is the driver's log.
+    pub fn link(&self, program: u32, varyings: &[CString]) -> Result<(), String> {
+        // NVIDIA on Windows reads the names, and the list of them, only when the program links.
+        let names: Vec<_> = varyings.iter().map(|name| name.as_ptr()).collect();
+        if !names.is_empty() {
+            let count = names.len() as i32;
+            let mode = sys::INTERLEAVED_ATTRIBS;
+            // SAFETY: the list holds that many C strings.
+            unsafe { self.gl.TransformFeedbackVaryings(program, count, names.as_ptr(), mode) };
         }
-    }
-
-    /// The error is the driver's log.
-    pub fn link(&self, program: u32) -> Result<(), String> {
         // SAFETY: passes no pointer.
         unsafe { self.gl.LinkProgram(program) };
         self.status(program, sys::LINK_STATUS, Gl::GetProgramiv, Gl::GetProgramInfoLog)
@@ -181,56 +192,76 @@ impl Driver {
         Err(String::from_utf8_lossy(&log).trim_end().to_owned())
     }
 
+    /// A count or a length of a linked program, such as `GL_ACTIVE_UNIFORMS`.
+    pub(super) fn program_count(&self, program: u32, name: u32) -> u32 {
+        self.parameter(program, name, Gl::GetProgramiv).max(0) as u32
+    }
+
     /// The active inputs, without built-in ones such as `gl_VertexID`.
     pub fn inputs(&self, program: u32) -> Vec<Variable> {
-        let counts = [sys::ACTIVE_ATTRIBUTES, sys::ACTIVE_ATTRIBUTE_MAX_LENGTH];
-        self.variables(program, counts, Gl::GetActiveAttrib, Gl::GetAttribLocation)
+        let inputs = self.active_inputs(program).into_iter();
+        inputs.filter_map(|input| self.locate(program, input, Gl::GetAttribLocation)).collect()
     }
 
     /// The active uniforms outside blocks.
     pub fn uniforms(&self, program: u32) -> Vec<Variable> {
-        let counts = [sys::ACTIVE_UNIFORMS, sys::ACTIVE_UNIFORM_MAX_LENGTH];
-        self.variables(program, counts, Gl::GetActiveUniform, Gl::GetUniformLocation)
+        let uniforms = self.active_uniforms(program).into_iter();
+        uniforms.filter_map(|found| self.locate(program, found, Gl::GetUniformLocation)).collect()
     }
 
-    fn variables(
-        &self,
-        program: u32,
-        counts: [u32; 2],
-        get: GetActive,
-        locate: GetLocation,
-    ) -> Vec<Variable> {
-        let [count, longest] =
-            counts.map(|name| self.parameter(program, name, Gl::GetProgramiv).max(0));
-        let variable = |index: i32| {
-            // One byte more than we state keeps the name a C string, whatever the driver writes.
-            let (room, mut len, mut size, mut ty) = (longest.max(255) + 1, 0, 0, 0);
-            let mut name = vec![0_u8; room as usize + 1];
-            // SAFETY: the name has the room that we state, and ends with a NUL.
-            let location = unsafe {
-                get(
-                    &self.gl,
-                    program,
-                    index as u32,
-                    room,
-                    &mut len,
-                    &mut size,
-                    &mut ty,
-                    name.as_mut_ptr().cast(),
-                );
-                if name.starts_with(b"gl_") {
-                    -1
-                } else {
-                    locate(&self.gl, program, name.as_ptr().cast())
-                }
-            };
-            name.truncate(len as usize);
-            let name =
-                String::from_utf8_lossy(name.strip_suffix(b"[0]").unwrap_or(&name)).into_owned();
-            let location = u32::try_from(location).ok()?;
-            Some(Variable { name, ty: GlslType::from_gl(ty), len: size.max(1) as u32, location })
-        };
-        (0..count).filter_map(variable).collect()
+    /// The name of every active uniform, in the order of GL's indices.
+    pub(super) fn uniform_names(&self, program: u32) -> Vec<String> {
+        let uniforms = self.active_uniforms(program);
+        uniforms.iter().map(|uniform| uniform.bare_name().to_owned()).collect()
+    }
+
+    fn active_inputs(&self, program: u32) -> Vec<Active> {
+        let count = self.program_count(program, sys::ACTIVE_ATTRIBUTES);
+        let longest = self.program_count(program, sys::ACTIVE_ATTRIBUTE_MAX_LENGTH);
+        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveAttrib)).collect()
+    }
+
+    fn active_uniforms(&self, program: u32) -> Vec<Active> {
+        let count = self.program_count(program, sys::ACTIVE_UNIFORMS);
+        let longest = self.program_count(program, sys::ACTIVE_UNIFORM_MAX_LENGTH);
+        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveUniform)).collect()
+    }
+
+    fn active(&self, program: u32, index: u32, longest: u32, get: GetActive) -> Active {
+        let mut name = vec![0_u8; longest.max(255) as usize + 1];
+        let room = name.len() as i32;
+        let mut name_len = 0;
+        let mut len = 0;
+        let mut ty = 0;
+        // SAFETY: the name has the room that we state.
+        unsafe {
+            let name = name.as_mut_ptr().cast();
+            get(&self.gl, program, index, room, &mut name_len, &mut len, &mut ty, name);
+        }
+        name.truncate(name_len as usize);
+        Active {
+            name: String::from_utf8_lossy(&name).into_owned(),
+            ty: GlslType::from_gl(ty),
+            len: len.max(1) as u32,
+        }
+    }
+
+    /// `None` for what has no location: a built-in variable, or a member of a block.
+    fn locate(&self, program: u32, active: Active, get: GetLocation) -> Option<Variable> {
+        if active.name.starts_with("gl_") {
+            return None;
+        }
+        let name = CString::new(active.name.as_str()).ok()?;
+        // SAFETY: the name is a C string.
+        let location = u32::try_from(unsafe { get(&self.gl, program, name.as_ptr()) }).ok()?;
+        let is_array = active.len > 1 || active.name.ends_with(']');
+        Some(Variable {
+            name: active.bare_name().to_owned(),
+            ty: active.ty,
+            len: active.len,
+            declared_len: if is_array { None } else { Some(1) },
+            location,
+        })
     }
 
     fn attached_shaders(&self, program: u32) -> Vec<u32> {

@@ -2,36 +2,39 @@
 
 use super::Driver;
 use crate::{
-    capability::Capability,
     format::ScalarType,
     sys,
     value::{GlslType, Scalar},
 };
 
 impl Driver {
-    /// Sets `count` elements of type `ty`. Without [`Capability::ProgramUniforms`], the program
-    /// must be current.
+    /// Sets `count` elements of type `ty`, in the current program or in `program`. Naming one needs
+    /// `Capability::ProgramUniforms`.
+    ///
+    /// Inlined where the type is a constant, this comes down to the one GL call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set_uniform(
         &self,
-        program: u32,
+        program: Option<u32>,
         location: u32,
         ty: GlslType,
         count: usize,
         data: &[u8],
     ) {
-        let scalar_bytes = if ty.scalar == Scalar::Number(ScalarType::Double) { 8 } else { 4 };
-        assert_eq!(data.len(), count * usize::from(ty.columns * ty.rows) * scalar_bytes);
-        let (gl, location, count, data) = (&self.gl, location as i32, count as i32, data.as_ptr());
-        let direct = self.has(Capability::ProgramUniforms);
+        assert!(data.len() == count * ty.bytes());
+        let gl = &self.gl;
+        let location = location as i32;
+        let count = count as i32;
+        let data = data.as_ptr();
 
         macro_rules! calls {
-            ($($rows:pat => $bound:ident $direct:ident,)* ; $($shape:pat => $bound_matrix:ident $direct_matrix:ident,)*) => {
-                match (ty.columns, ty.rows) {
-                    $((1, $rows) if direct => gl.$direct(program, location, count, data.cast()),
-                    (1, $rows) => gl.$bound(location, count, data.cast()),)*
-                    $($shape if direct => gl.$direct_matrix(program, location, count, sys::FALSE, data.cast()),
-                    $shape => gl.$bound_matrix(location, count, sys::FALSE, data.cast()),)*
-                    _ => unreachable!("no value has the type {ty}"),
+            ($($rows:pat => $bound:ident $direct:ident,)* ; $(($c:pat, $r:pat) => $bound_matrix:ident $direct_matrix:ident,)*) => {
+                match (ty.columns, ty.rows, program) {
+                    $((1, $rows, Some(program)) => gl.$direct(program, location, count, data.cast()),
+                    (1, $rows, None) => gl.$bound(location, count, data.cast()),)*
+                    $(($c, $r, Some(program)) => gl.$direct_matrix(program, location, count, sys::FALSE, data.cast()),
+                    ($c, $r, None) => gl.$bound_matrix(location, count, sys::FALSE, data.cast()),)*
+                    _ => unreachable!("no uniform has this shape"),
                 }
             };
         }

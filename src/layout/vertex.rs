@@ -44,8 +44,15 @@ unsafe impl<T: Attribute> Vertex for T {
     const ATTRIBUTE_LOCATIONS: u32 = T::LOCATIONS;
 
     fn layout() -> Layout {
-        let field = Field { name: None, ..Field::of::<T>(type_name::<T>(), 0) };
-        Layout::unchecked(type_name::<T>(), size_of::<T>(), vec![field])
+        Layout::of_bare::<T, T>()
+    }
+}
+
+impl Layout {
+    /// The layout of a `T` that starts with the attribute `A`, as its one unnamed field.
+    pub(crate) fn of_bare<T, A: Attribute>() -> Self {
+        let field = Field { name: None, ..Field::of::<A>(type_name::<T>(), 0) };
+        Self::unchecked(type_name::<T>(), size_of::<T>(), vec![field])
     }
 }
 

@@ -104,10 +104,11 @@ impl<'a> ProgramBuilder<'a> {
                 link::is_explicit(driver, handle.name(), &varyings, input);
             }
         }
-        let sees_ranges = self.shaders.iter().any(|(_, text)| source::sees_ranges(text));
-        let program =
-            Program { sees_ranges, ..Program::wrap(driver, handle, inputs, Some(varyings)) };
-        program.check_named_inputs(&feeds).map(|()| program)
+        let mut program = Program::wrap(driver, handle, inputs, Some(varyings));
+        let texts: Vec<&str> = self.shaders.iter().map(|&(_, text)| text).collect();
+        program.read_sources(&texts);
+        program.check_named_inputs(&feeds)?;
+        Ok(program)
     }
 }
 

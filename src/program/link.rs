@@ -97,8 +97,6 @@ fn link_with(
     program: u32,
     varyings: &[CString],
 ) -> Result<Vec<ShaderInput>, String> {
-    if !varyings.is_empty() {
-        driver.set_feedback_varyings(program, varyings);
-    }
-    driver.link(program).map(|()| ShaderInput::all(driver, program))
+    driver.link(program, varyings)?;
+    Ok(ShaderInput::all(driver, program))
 }

@@ -1,9 +1,11 @@
 //! Programs: just enough to link one against layouts, and to set plain uniforms.
 
+mod block;
 mod builder;
 mod input;
 mod link;
 mod matching;
+mod scan;
 mod source;
 mod suggest;
 mod uniform;
@@ -16,7 +18,7 @@ pub use uniform::{UniformKey, UniformLocation};
 
 use crate::{
     context::{AttribIndex, Context, Handle, Ownership, Signature, unique_id},
-    driver::{Driver, Object, Primitive, Stages, Variable},
+    driver::{Driver, Object, Primitive, Stages, UniformBlock, Variable},
     error::Error,
     layout::Layout,
 };
@@ -65,6 +67,7 @@ pub struct Program {
     pub(crate) sees_ranges: bool,
     /// In order of name.
     uniforms: Vec<Variable>,
+    blocks: Vec<UniformBlock>,
     stages: Stages,
     /// What a copy needs to link as this did. `None` if it was adopted.
     varyings: Option<Vec<CString>>,
@@ -138,10 +141,25 @@ impl Program {
             inputs: inputs.into(),
             sees_ranges: true,
             uniforms,
+            blocks: driver.uniform_blocks(handle.name()),
             stages: driver.stages(handle.name()),
             varyings,
             accepted: RefCell::default(),
             handle,
+        }
+    }
+
+    /// Takes from the source of its stages what GL does not report.
+    fn read_sources(&mut self, sources: &[&str]) {
+        self.sees_ranges = sources.iter().any(|source| scan::sees_ranges(source));
+        let lengths = scan::array_lengths(sources);
+        for uniform in &mut self.uniforms {
+            match lengths.get(uniform.name.as_str()) {
+                Some(&length) if uniform.declared_len.is_none() && length >= uniform.len => {
+                    uniform.declared_len = Some(length);
+                }
+                _ => {}
+            }
         }
     }
 

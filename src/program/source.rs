@@ -28,26 +28,9 @@ pub(super) fn prepare(source: &str, info: &DriverInfo) -> Result<CString, String
     CString::new(text).map_err(|error| error.to_string())
 }
 
-/// Whether it may read a built-in that starts afresh with each range, or text that we cannot see.
-pub(super) fn sees_ranges(source: &str) -> bool {
-    let signs = ["gl_PrimitiveID", "gl_DrawID", "gl_BaseVertex", "##", "include"];
-    signs.iter().any(|sign| source.contains(sign))
-}
-
 /// Where the leading white space and comments end.
 fn first_token(source: &str) -> usize {
-    let mut rest = source.trim_start();
-    loop {
-        let after = match rest.get(..2) {
-            Some("//") => rest.split_once('\n'),
-            Some("/*") => rest[2..].split_once("*/"),
-            _ => None,
-        };
-        match after {
-            Some((_, after)) => rest = after.trim_start(),
-            None => return source.len() - rest.len(),
-        }
-    }
+    source.len() - super::scan::skip_blanks(source).len()
 }
 
 /// The types that have no default precision in some stage of GLSL ES 3.00.

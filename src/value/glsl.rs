@@ -55,6 +55,36 @@ impl GlslType {
         Self { scalar, columns, rows }
     }
 
+    /// A number that stands for the type, so that two compare in one step. It is 0 for the types
+    /// that no value has, such as samplers.
+    #[inline]
+    pub(crate) const fn code(self) -> u32 {
+        let scalar = match self.scalar {
+            Scalar::Number(number) => number as u32 + 2,
+            Scalar::Bool => 1,
+            Scalar::Sampler | Scalar::Other(_) => return 0,
+        };
+        (scalar << 16) | ((self.columns as u32) << 8) | self.rows as u32
+    }
+
+    /// The size of one value, as `glUniform*` takes it.
+    #[inline]
+    pub(crate) const fn bytes(self) -> usize {
+        let scalar = if matches!(self.scalar, Scalar::Number(ScalarType::Double)) { 8 } else { 4 };
+        scalar * self.columns as usize * self.rows as usize
+    }
+
+    /// The vector that `len` scalars make, or the matrix that `len` vectors make.
+    pub(crate) const fn times(self, len: usize) -> Option<Self> {
+        let has_matrices =
+            matches!(self.scalar, Scalar::Number(ScalarType::Float | ScalarType::Double));
+        match (len, self.columns, self.rows) {
+            (2..=4, 1, 1) => Some(Self::new(self.scalar, 1, len as u8)),
+            (2..=4, 1, rows) if has_matrices => Some(Self::new(self.scalar, len as u8, rows)),
+            _ => None,
+        }
+    }
+
     /// The name of an array of `len` of these, or of the type itself if `len` is 1.
     pub(crate) fn array_of(self, len: usize) -> String {
         if len == 1 { self.to_string() } else { format!("{self}[{len}]") }

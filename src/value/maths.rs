@@ -4,16 +4,18 @@
 #![allow(unsafe_code)]
 
 use super::{
-    ConstantSource, ConstantValue, ConstantValueF64, GlslType, UniformValue, UniformValueF64,
-    uniform::UniformElement,
+    ConstantSource, ConstantValue, ConstantValueF64, GlslType, UniformSource, UniformValue,
+    UniformValueF64,
+    uniform::{UniformElement, many, one},
 };
 use crate::{
     format::AnyFormat,
     layout::{Attribute, Vector},
 };
 
-/// Makes a type a field and a constant like `$array`. Its columns must lie as the array's do,
-/// apart from padding after each. `for<'a>` keeps a bound that cannot hold from being an error.
+/// Makes a type a field, a constant and a uniform like `$array`. Its columns must lie as the
+/// array's do, apart from padding after each. `for<'a>` keeps a bound that cannot hold from being
+/// an error.
 macro_rules! like {
     ([$($generics:tt)*] $ty:ty => $array:ty, $to_array:expr) => {
         // SAFETY: each use below is a `repr(C)` type with the array's components in its order.
@@ -25,8 +27,6 @@ macro_rules! like {
         impl<$($generics)*> Vector for $ty where Self: Attribute {}
         impl<$($generics)*> ConstantValue for $ty where Self: ConstantSource, for<'a> $array: ConstantValue {}
         impl<$($generics)*> ConstantValueF64 for $ty where Self: ConstantSource, for<'a> $array: ConstantValueF64 {}
-        impl<$($generics)*> UniformValue for $ty where for<'a> Self: UniformElement, for<'a> $array: UniformValue {}
-        impl<$($generics)*> UniformValueF64 for $ty where for<'a> Self: UniformElement, for<'a> $array: UniformValueF64 {}
 
         impl<$($generics)*> ConstantSource for $ty where Self: Attribute {
             type Data = Self;
@@ -37,12 +37,58 @@ macro_rules! like {
             }
         }
 
+        uniform_like!([$($generics)*] $ty => $array, $to_array);
+    };
+}
+
+/// Makes a type, a reference to it and an array of it uniforms. The type must hold the components
+/// of `$array` in their order, with nothing but padding beside them.
+macro_rules! uniform_like {
+    ([$($generics:tt)*] $ty:ty => $array:ty, $to_array:expr) => {
+        impl<$($generics)*> UniformValue for $ty where for<'a> Self: UniformElement, for<'a> $array: UniformValue {}
+        impl<$($generics)*> UniformValueF64 for $ty where for<'a> Self: UniformElement, for<'a> $array: UniformValueF64 {}
+        impl<$($generics)*> UniformValue for &$ty where for<'a> $ty: UniformElement + UniformValue {}
+        impl<$($generics)*> UniformValueF64 for &$ty where for<'a> $ty: UniformElement + UniformValueF64 {}
+        impl<const N: usize, $($generics)*> UniformValue for [$ty; N] where for<'a> $ty: UniformElement + UniformValue {}
+        impl<const N: usize, $($generics)*> UniformValueF64 for [$ty; N] where for<'a> $ty: UniformElement + UniformValueF64 {}
+
         impl<$($generics)*> UniformElement for $ty where Self: Copy, for<'a> $array: UniformElement + bytemuck::Pod {
             type Raw = $array;
             const TYPE: GlslType = <$array as UniformElement>::TYPE;
 
+            #[inline]
             fn raw(self) -> $array {
                 $to_array(self)
+            }
+
+            #[inline]
+            fn as_raw(elements: &[Self]) -> Option<&[$array]> {
+                if size_of::<Self>() != size_of::<$array>() {
+                    return None;
+                }
+                // SAFETY: the type holds the array's components in their order, so it is aligned
+                // for them, and at the same size it has no padding.
+                Some(unsafe { std::slice::from_raw_parts(elements.as_ptr().cast(), elements.len()) })
+            }
+        }
+
+        impl<$($generics)*> UniformSource for &$ty where for<'a> $ty: UniformElement {
+            type Raw = <$ty as UniformElement>::Raw;
+            const TYPE: GlslType = <$ty as UniformElement>::TYPE;
+
+            #[inline]
+            fn elements(&self) -> impl AsRef<[Self::Raw]> {
+                one(*self)
+            }
+        }
+
+        impl<const N: usize, $($generics)*> UniformSource for [$ty; N] where for<'a> $ty: UniformElement {
+            type Raw = <$ty as UniformElement>::Raw;
+            const TYPE: GlslType = <$ty as UniformElement>::TYPE;
+
+            #[inline]
+            fn elements(&self) -> impl AsRef<[Self::Raw]> {
+                many(self)
             }
         }
     };
@@ -50,9 +96,12 @@ macro_rules! like {
 
 #[cfg(feature = "glam-034")]
 mod glam_types {
+    use std::sync::OnceLock;
+
     use glam::*;
 
     use super::*;
+    use crate::layout::{Layout, Vertex};
 
     macro_rules! glam {
         ($method:ident: $($ty:ident => $array:ty),*) => {$(
@@ -73,9 +122,42 @@ mod glam_types {
     glam!(to_cols_array_2d: Mat2 => [[f32; 2]; 2], Mat3 => [[f32; 3]; 3], Mat4 => [[f32; 4]; 4]);
     glam!(to_cols_array_2d: DMat2 => [[f64; 2]; 2], DMat3 => [[f64; 3]; 3], DMat4 => [[f64; 4]; 4]);
     glam!(to_cols_array_2d: Mat3A => [[f32; 3]; 3], Affine3A => [[f32; 3]; 4]);
+    glam!(to_cols_array_2d: Affine3 => [[f32; 3]; 4], DAffine2 => [[f64; 2]; 3], DAffine3 => [[f64; 3]; 4]);
 
-    static_assertions::assert_eq_size!(Mat3A, [Vec3A; 3]);
-    static_assertions::assert_eq_size!(Affine3A, [Vec3A; 4]);
+    const _: () = {
+        assert!(size_of::<Mat3A>() == size_of::<[Vec3A; 3]>());
+        assert!(size_of::<Affine3A>() == size_of::<[Vec3A; 4]>());
+        assert!(size_of::<Affine3>() == size_of::<[Vec3; 4]>());
+        assert!(size_of::<DAffine3>() == size_of::<[DVec3; 4]>());
+        assert!(size_of::<DAffine2>() == size_of::<[DVec2; 3]>());
+        assert!(std::mem::offset_of!(Affine2, translation) == size_of::<[Vec2; 2]>());
+    };
+
+    // With SIMD, `Affine2` has all its padding after the last column. It does not divide into equal
+    // parts as an `Attribute` must, so it is a vertex of one field.
+    // SAFETY: its three columns lie one after another from its start, as is asserted above.
+    unsafe impl Vertex for Affine2 {
+        const IS_DENSE: bool = size_of::<Self>() == size_of::<[Vec2; 3]>();
+        const ATTRIBUTE_LOCATIONS: u32 = 3;
+
+        fn layout() -> Layout {
+            static LAYOUT: OnceLock<Layout> = OnceLock::new();
+            LAYOUT.get_or_init(Layout::of_bare::<Self, [[f32; 2]; 3]>).clone()
+        }
+    }
+
+    impl ConstantValue for Affine2 {}
+
+    impl ConstantSource for Affine2 {
+        type Data = [[f32; 2]; 3];
+        const POINTER: bool = true;
+
+        fn data(self) -> Self::Data {
+            self.to_cols_array_2d()
+        }
+    }
+
+    uniform_like!([] Affine2 => [[f32; 2]; 3], |value: Affine2| value.to_cols_array_2d());
 }
 
 #[cfg(feature = "mint-05")]

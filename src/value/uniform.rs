@@ -1,3 +1,5 @@
+use std::{borrow::Cow, slice};
+
 use bytemuck::Pod;
 
 use super::{GlslType, Scalar};
@@ -10,10 +12,14 @@ use crate::format::ScalarType;
 /// | `f32`, `i32`, `u32`, `bool` | `float`, `int` or a sampler's unit, `uint`, `bool` |
 /// | `[T; 2]` to `[T; 4]` of those | a vector |
 /// | `[[f32; R]; C]` | `matCxR`, by columns |
-/// | a slice or a `&Vec` of any of them | the first elements of an array |
+/// | a reference to any of them | the same |
+/// | a slice, a `&Vec` or a `&[T; N]` of any of them | the first elements of an array |
+///
+/// A `&[f32; 3]` suits both a `vec3` and a `float[3]`, and a `&[[f32; 4]; 4]` both a `mat4` and a
+/// `vec4[4]`. Only booleans, and types with padding, are copied on their way to GL.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a uniform of floats, integers or booleans",
-    note = "doubles go through `set_uniform_f64`, and an array uniform takes a slice: `&values[..]`"
+    note = "doubles go through `set_uniform_f64`, and an array uniform takes a reference: `&values`"
 )]
 pub trait UniformValue: UniformSource {}
 
@@ -25,13 +31,17 @@ pub trait UniformValue: UniformSource {}
 )]
 pub trait UniformValueF64: UniformSource {}
 
-/// Seals the two traits above, and gives their bytes.
+/// Seals the two traits above, and gives their elements. No other crate can name it.
 #[doc(hidden)]
 pub trait UniformSource {
+    /// One element as GL takes it.
+    type Raw: Pod;
+    /// The type of each element.
     const TYPE: GlslType;
+    /// The vector or matrix that the elements may also stand for together.
+    const WHOLE: Option<GlslType> = None;
 
-    /// Calls `send` with the number of elements and their bytes, aligned for the scalar.
-    fn with_bytes<R>(self, send: impl FnOnce(usize, &[u8]) -> R) -> R;
+    fn elements(&self) -> impl AsRef<[Self::Raw]>;
 }
 
 /// One element of a uniform.
@@ -41,76 +51,170 @@ pub trait UniformElement: Copy {
     const TYPE: GlslType;
 
     fn raw(self) -> Self::Raw;
+
+    /// The same memory, if it holds the scalars as GL takes them.
+    fn as_raw(elements: &[Self]) -> Option<&[Self::Raw]>;
+}
+
+/// One element, which is copied only if it has to be converted.
+enum One<'a, R> {
+    Borrowed(&'a [R]),
+    Converted(R),
+}
+
+impl<R> AsRef<[R]> for One<'_, R> {
+    #[inline]
+    fn as_ref(&self) -> &[R] {
+        match self {
+            Self::Borrowed(raw) => raw,
+            Self::Converted(raw) => slice::from_ref(raw),
+        }
+    }
+}
+
+#[inline]
+pub(super) fn one<T: UniformElement>(element: &T) -> impl AsRef<[T::Raw]> {
+    match T::as_raw(slice::from_ref(element)) {
+        Some(raw) => One::Borrowed(raw),
+        None => One::Converted(element.raw()),
+    }
+}
+
+#[inline]
+pub(super) fn many<T: UniformElement>(elements: &[T]) -> Cow<'_, [T::Raw]> {
+    match T::as_raw(elements) {
+        Some(raw) => Cow::Borrowed(raw),
+        None => elements.iter().map(|element| element.raw()).collect(),
+    }
 }
 
 impl<T: UniformElement> UniformSource for T {
+    type Raw = T::Raw;
     const TYPE: GlslType = T::TYPE;
 
-    fn with_bytes<R>(self, send: impl FnOnce(usize, &[u8]) -> R) -> R {
-        send(1, bytemuck::bytes_of(&self.raw()))
+    #[inline]
+    fn elements(&self) -> impl AsRef<[T::Raw]> {
+        one(self)
     }
 }
 
-impl<T: UniformValue + UniformElement> UniformValue for &[T] {}
-impl<T: UniformValueF64 + UniformElement> UniformValueF64 for &[T] {}
+macro_rules! lists {
+    ($([$($generics:tt)*] $list:ty, $whole:expr;)*) => {$(
+        impl<T: UniformValue + UniformElement, $($generics)*> UniformValue for $list {}
+        impl<T: UniformValueF64 + UniformElement, $($generics)*> UniformValueF64 for $list {}
 
-impl<T: UniformElement> UniformSource for &[T] {
-    const TYPE: GlslType = T::TYPE;
+        impl<T: UniformElement, $($generics)*> UniformSource for $list {
+            type Raw = T::Raw;
+            const TYPE: GlslType = T::TYPE;
+            const WHOLE: Option<GlslType> = $whole;
 
-    fn with_bytes<R>(self, send: impl FnOnce(usize, &[u8]) -> R) -> R {
-        let raw: Vec<T::Raw> = self.iter().map(|element| element.raw()).collect();
-        send(raw.len(), bytemuck::cast_slice(&raw))
-    }
+            #[inline]
+            fn elements(&self) -> impl AsRef<[T::Raw]> {
+                many(&self[..])
+            }
+        }
+    )*};
 }
 
-impl<T: UniformValue + UniformElement> UniformValue for &Vec<T> {}
-impl<T: UniformValueF64 + UniformElement> UniformValueF64 for &Vec<T> {}
-
-impl<T: UniformElement> UniformSource for &Vec<T> {
-    const TYPE: GlslType = T::TYPE;
-
-    fn with_bytes<R>(self, send: impl FnOnce(usize, &[u8]) -> R) -> R {
-        self.as_slice().with_bytes(send)
-    }
+lists! {
+    [] &[T], None;
+    [] &Vec<T>, None;
+    [const N: usize] &[T; N], T::TYPE.times(N);
 }
 
+/// An element that GL takes as it is, or with `as`, one of booleans that GL takes as integers.
 macro_rules! element {
-    ($marker:ident, $scalar:expr, $columns:literal x $rows:literal, $ty:ty => $raw:ty, $convert:expr) => {
+    ($marker:ident, $glsl:expr, $ty:ty) => {
+        impl $marker for $ty {}
+
+        impl UniformElement for $ty {
+            type Raw = Self;
+            const TYPE: GlslType = $glsl;
+
+            #[inline]
+            fn raw(self) -> Self {
+                self
+            }
+
+            #[inline]
+            fn as_raw(elements: &[Self]) -> Option<&[Self]> {
+                Some(elements)
+            }
+        }
+    };
+    ($marker:ident, $glsl:expr, $ty:ty as $raw:ty, $convert:expr) => {
         impl $marker for $ty {}
 
         impl UniformElement for $ty {
             type Raw = $raw;
-            const TYPE: GlslType = GlslType::new($scalar, $columns, $rows);
+            const TYPE: GlslType = $glsl;
 
+            #[inline]
             fn raw(self) -> $raw {
                 $convert(self)
+            }
+
+            #[inline]
+            fn as_raw(_: &[Self]) -> Option<&[$raw]> {
+                None
             }
         }
     };
 }
 
+/// A reference to a scalar. Those to vectors and matrices are references to arrays.
+macro_rules! reference {
+    ($($marker:ident: $ty:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl $marker for &$ty {}
+
+        impl UniformSource for &$ty {
+            type Raw = <$ty as UniformElement>::Raw;
+            const TYPE: GlslType = <$ty as UniformElement>::TYPE;
+
+            #[inline]
+            fn elements(&self) -> impl AsRef<[Self::Raw]> {
+                one(*self)
+            }
+        }
+    )*};
+}
+
 macro_rules! vectors {
-    ($marker:ident, $scalar:expr, $ty:ty => $raw:ty) => {
-        element!($marker, $scalar, 1 x 1, $ty => $raw, <$raw>::from);
-        vectors!(@ $marker, $scalar, $ty => $raw: 2 3 4);
+    ($marker:ident, $scalar:expr, $ty:ty) => {
+        element!($marker, GlslType::new($scalar, 1, 1), $ty);
+        element!($marker, GlslType::new($scalar, 1, 2), [$ty; 2]);
+        element!($marker, GlslType::new($scalar, 1, 3), [$ty; 3]);
+        element!($marker, GlslType::new($scalar, 1, 4), [$ty; 4]);
     };
-    (@ $marker:ident, $scalar:expr, $ty:ty => $raw:ty: $($n:literal)*) => {$(
-        element!($marker, $scalar, 1 x $n, [$ty; $n] => [$raw; $n], |v: Self| v.map(<$raw>::from));
+}
+
+macro_rules! boolean_vectors {
+    ($($n:literal)*) => {$(
+        element!(
+            UniformValue,
+            GlslType::new(Scalar::Bool, 1, $n),
+            [bool; $n] as [i32; $n],
+            |vector: Self| vector.map(i32::from)
+        );
     )*};
 }
 
 macro_rules! matrices {
     ($marker:ident, $scalar:expr, $ty:ty) => {
-        vectors!($marker, $scalar, $ty => $ty);
+        vectors!($marker, $scalar, $ty);
         matrices!(@ $marker, $scalar, $ty: 2 2, 2 3, 2 4, 3 2, 3 3, 3 4, 4 2, 4 3, 4 4);
     };
     (@ $marker:ident, $scalar:expr, $ty:ty: $($c:literal $r:literal),*) => {$(
-        element!($marker, $scalar, $c x $r, [[$ty; $r]; $c] => Self, Self::from);
+        element!($marker, GlslType::new($scalar, $c, $r), [[$ty; $r]; $c]);
     )*};
 }
 
 matrices!(UniformValue, Scalar::Number(ScalarType::Float), f32);
 matrices!(UniformValueF64, Scalar::Number(ScalarType::Double), f64);
-vectors!(UniformValue, Scalar::Number(ScalarType::Int), i32 => i32);
-vectors!(UniformValue, Scalar::Number(ScalarType::Uint), u32 => u32);
-vectors!(UniformValue, Scalar::Bool, bool => i32);
+vectors!(UniformValue, Scalar::Number(ScalarType::Int), i32);
+vectors!(UniformValue, Scalar::Number(ScalarType::Uint), u32);
+element!(UniformValue, GlslType::new(Scalar::Bool, 1, 1), bool as i32, i32::from);
+boolean_vectors!(2 3 4);
+reference!(UniformValue: f32, UniformValue: i32, UniformValue: u32, UniformValue: bool);
+reference!(UniformValueF64: f64);

@@ -63,6 +63,55 @@ fn glam_types_arrive_with_or_without_padding() {
 }
 
 #[test]
+#[cfg(feature = "glam-034")]
+fn glam_affine_types_are_fields() {
+    use glam::*;
+    #[derive(Clone, Copy, Vertex)]
+    struct Placed {
+        flat_map: Affine2,
+        plain: Affine3,
+        padded: Affine3A,
+    }
+    let placed = [1.0, 2.0].map(|n| Placed {
+        flat_map: Affine2::from_cols_array(&[n, 2.0, 3.0, 4.0, 5.0, 6.0]),
+        plain: Affine3::from_translation(vec3(n, 7.0, 8.0)),
+        padded: Affine3A::from_translation(vec3(9.0, 10.0, n)),
+    });
+    let inputs = "in mat3x2 flat_map; in mat4x3 plain; in mat4x3 padded;";
+    let outputs = ["flat_map * vec3(1), plain[3].x, padded[3].z"];
+    arrives(&placed, inputs, &outputs, &[[9.0, 12.0, 1.0, 1.0], [10.0, 12.0, 2.0, 2.0]]);
+
+    for (layout, columns) in [(DAffine2::layout(), 3), (DAffine3::layout(), 4)] {
+        assert_eq!(layout.fields()[0].columns(), columns);
+    }
+    let shift = DAffine3::from_translation(dvec3(1.0, 2.0, 3.0));
+    let columns = DAffine3::layout().decode(&vertex_bytes(&[shift]).unwrap()).unwrap();
+    assert!(matches!(columns[3], Value::Double([1.0, 2.0, 3.0, _])), "{columns:?}");
+}
+
+#[test]
+#[cfg(feature = "glam-034")]
+fn glam_references_and_arrays_are_uniforms() {
+    use glam::*;
+    let gl = Rig::new();
+    let inputs = "uniform mat4 one, many[2]; uniform vec3 padded[2]; uniform mat3x2 flat_map;";
+    let outputs = ["one[3].x, many[1][3].y, padded[1].z, flat_map[2].y + many[0][0].y"];
+    let echo = Echo::new(&gl, &[], inputs, &outputs);
+    let read = || echo.read(&gl, &VertexArray::new(&gl).unwrap(), 1)[0];
+    let shift = Mat4::from_translation(vec3(1.0, 2.0, 3.0));
+    let borrowed = &shift;
+    echo.program.set_uniform(&gl, "one", borrowed).unwrap();
+    echo.program.set_uniform(&gl, "many", [Mat4::IDENTITY, shift]).unwrap();
+    echo.program.set_uniform(&gl, "padded", [Vec3A::ZERO, vec3a(0.0, 0.0, 3.0)]).unwrap();
+    echo.program.set_uniform(&gl, "flat_map", Affine2::from_translation(vec2(0.0, 4.0))).unwrap();
+    assert_eq!(read(), [1.0, 2.0, 3.0, 4.0]);
+
+    let borrowed = &[Mat4::IDENTITY, shift * shift];
+    echo.program.set_uniform(&gl, "many", borrowed).unwrap();
+    assert_eq!(read()[1], 4.0);
+}
+
+#[test]
 #[cfg(feature = "mint-05")]
 fn mint_types_arrive() {
     check(mint::ColumnMatrix3::from(COLUMNS), mint::Vector3::from(VECTOR));

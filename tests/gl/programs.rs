@@ -1,5 +1,7 @@
 //! Source as editors save it, compile and link errors, and uniforms.
 
+mod uniforms;
+
 use glattrib::*;
 
 use crate::{observe::*, rig::*};
