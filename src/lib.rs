@@ -164,7 +164,7 @@ pub use value::{ConstantValue, ConstantValueF64, Leading, UniformValue, UniformV
 pub mod __private {
     pub use bytemuck::Pod;
 
-    pub use crate::layout::{Members, Normalized, StandIn};
+    pub use crate::layout::{GenericLayouts, Member, Normalized, StandIn, struct_layout};
 }
 
 /// Runs the manual's code as doctests.

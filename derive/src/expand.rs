@@ -36,23 +36,34 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
         let location = field.options.location.as_ref().map(|at| quote!(const { #at }));
         let (rename, location) = (option(&field.options.name), option(&location));
         // Each use of the type has the one form, so that a type that is no vertex is one error.
-        let inner = quote!((<#seen as #krate::Vertex>::layout(), <#seen as #krate::Vertex>::ATTRIBUTE_LOCATIONS));
-        quote!(.add(#inner, #label, #rename, ::core::mem::offset_of!(Self, #member), #location))
+        quote!(#krate::__private::Member {
+            layout: <#seen as #krate::Vertex>::layout(),
+            attribute_locations: <#seen as #krate::Vertex>::ATTRIBUTE_LOCATIONS,
+            label: #label,
+            rename: #rename,
+            offset: ::core::mem::offset_of!(Self, #member),
+            location: #location,
+        })
     });
-    let build = quote! {
-        #krate::__private::Members::new(#name) #(#members)* .finish(::core::mem::size_of::<Self>())
-    };
+    let parts = quote!(#name, ::core::mem::size_of::<Self>(), &[#(#members),*]);
 
     let checks = checks(fields, krate);
+    // Each static has a block of its own, so that it hides none of the user's names.
     let (free_checks, inline_checks, layout) = if generic {
-        // A static would be shared by all instances, and a free constant cannot see the parameters.
-        (quote!(), quote!(const { #(#checks)* }), build)
+        // All instances share a static, and a free constant cannot see the parameters.
+        let layouts = quote!(#krate::__private::GenericLayouts);
+        let cache = quote!({ static LAYOUTS: #layouts = #layouts::new(); &LAYOUTS });
+        (quote!(), quote!(const { #(#checks)* }), quote!(#layouts::get(#cache, #parts)))
     } else {
-        let cached = quote! {
-            static LAYOUT: ::std::sync::OnceLock<#krate::Layout> = ::std::sync::OnceLock::new();
-            ::core::clone::Clone::clone(LAYOUT.get_or_init(|| #build))
-        };
-        (quote!(#(const _: () = { #checks };)*), quote!(), cached)
+        let once = quote!(::std::sync::OnceLock);
+        let cache = quote!({ static LAYOUT: #once<#krate::Layout> = #once::new(); &LAYOUT });
+        let shared =
+            quote!(#once::get_or_init(#cache, || #krate::__private::struct_layout(#parts)));
+        (
+            quote!(#(const _: () = { #checks };)*),
+            quote!(),
+            quote!(::core::clone::Clone::clone(#shared)),
+        )
     };
 
     // The impl is sound: each member's layout covers only initialised bytes of that member, at the

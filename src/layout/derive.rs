@@ -2,61 +2,67 @@
 
 #![allow(unsafe_code, missing_debug_implementations)]
 
-use std::marker::PhantomData;
+use std::{marker::PhantomData, sync::Arc};
 
 use super::{Attribute, Field, Layout};
 use crate::format::{AnyFormat, FormatClass};
 
-/// Collects a struct's members into a layout.
-pub struct Members {
-    name: &'static str,
-    fields: Vec<Field>,
+/// A member of a struct that is not skipped.
+#[derive(Clone, PartialEq)]
+pub struct Member {
+    /// The layout of its type.
+    pub layout: Layout,
+    /// Not 0 if its type is a bare attribute.
+    pub attribute_locations: u32,
+    /// Its name in Rust, or its position in a tuple struct.
+    pub label: &'static str,
+    /// Names a bare attribute, and prefixes a nested struct.
+    pub rename: Option<&'static str>,
+    /// From the start of the struct.
+    pub offset: usize,
+    /// Its first location, if that is fixed.
+    pub location: Option<u32>,
 }
 
-impl Members {
-    /// `name` is the struct's.
-    pub fn new(name: &'static str) -> Self {
-        Self { name, fields: Vec::new() }
-    }
-
-    /// Adds the fields of a member, from its `Vertex` impl. `rename` names a bare attribute, and
-    /// prefixes a nested struct.
-    #[must_use]
-    pub fn add(
-        mut self,
-        (layout, attribute_locations): (Layout, u32),
-        member: &str,
-        rename: Option<&str>,
-        offset: usize,
-        mut location: Option<u32>,
-    ) -> Self {
-        let bare = attribute_locations > 0;
-        let own_name = (!member.starts_with(|c: char| c.is_ascii_digit())).then_some(member);
-        for field in layout.fields() {
-            let name = match (field.name(), rename) {
-                (Some(inner), Some(prefix)) => Some(format!("{prefix}_{inner}").into()),
-                (Some(_), None) => field.name.clone(),
-                (None, _) if layout.fields().len() == 1 => rename.or(own_name).map(Into::into),
-                (None, _) => None,
-            };
-            let path = match field.path.split_once("::") {
-                Some((_, inner)) if !bare => format!("{}::{member}.{inner}", self.name),
-                _ => format!("{}::{member}", self.name),
-            };
-            self.fields.push(Field {
-                name,
-                path: path.into(),
-                offset: offset.saturating_add(field.offset),
+/// The layout of the struct `name`, with the fields of each member in that member's place.
+pub fn struct_layout(name: &str, size: usize, members: &[Member]) -> Layout {
+    let mut fields = Vec::new();
+    for member in members {
+        let mut location = member.location;
+        for field in member.layout.fields() {
+            fields.push(Field {
+                name: member.input_name(field),
+                path: member.path(name, field).into(),
+                offset: member.offset.saturating_add(field.offset),
                 location: location.take().or(field.location),
                 ..field.clone()
             });
         }
-        self
+    }
+    Layout::unchecked(name, size, fields)
+}
+
+impl Member {
+    /// The shader input that one of its fields feeds.
+    fn input_name(&self, field: &Field) -> Option<Arc<str>> {
+        let is_position = self.label.starts_with(|c: char| c.is_ascii_digit());
+        match (field.name(), self.rename) {
+            (Some(inner), Some(prefix)) => Some(format!("{prefix}_{inner}").into()),
+            (Some(_), None) => field.name.clone(),
+            (None, _) if self.layout.fields().len() > 1 => None,
+            (None, Some(name)) => Some(name.into()),
+            (None, None) if is_position => None,
+            (None, None) => Some(self.label.into()),
+        }
     }
 
-    /// The layout, with the struct's size as its stride.
-    pub fn finish(self, size: usize) -> Layout {
-        Layout::unchecked(self.name, size, self.fields)
+    /// How errors refer to one of its fields.
+    fn path(&self, owner: &str, field: &Field) -> String {
+        let is_nested = self.attribute_locations == 0;
+        match field.path.split_once("::") {
+            Some((_, inner)) if is_nested => format!("{owner}::{}.{inner}", self.label),
+            _ => format!("{owner}::{}", self.label),
+        }
     }
 }
 

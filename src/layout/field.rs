@@ -42,8 +42,12 @@ impl Field {
 
     /// A field with the format and the shape of the type `T`.
     pub fn of<T: Attribute>(name: &str, offset: usize) -> Self {
-        let column_stride = size_of::<T>().checked_div(T::LOCATIONS as usize).unwrap_or(0);
-        Self { columns: T::LOCATIONS, column_stride, ..Self::new(name, T::FORMAT, offset) }
+        Self::new(name, T::FORMAT, offset).spread(T::LOCATIONS, size_of::<T>())
+    }
+
+    /// With `columns` that divide `bytes` equally among them.
+    pub(super) fn spread(self, columns: u32, bytes: usize) -> Self {
+        Self { columns, column_stride: bytes.checked_div(columns as usize).unwrap_or(0), ..self }
     }
 
     /// Makes it a matrix or an array of this many vectors, one after another.

@@ -6,6 +6,7 @@ mod derive;
 mod error;
 mod field;
 mod model;
+mod shared;
 mod stride;
 mod vertex;
 
@@ -13,10 +14,11 @@ pub use attribute::Attribute;
 #[cfg(any(feature = "glam-034", feature = "mint-05", feature = "nalgebra-035"))]
 pub(crate) use attribute::Vector;
 pub use convert::convert_vertices;
-pub use derive::{Members, Normalized, StandIn};
+pub use derive::{Member, Normalized, StandIn, struct_layout};
 pub use error::LayoutError;
 pub use field::Field;
 pub use model::Layout;
+pub use shared::GenericLayouts;
 pub use stride::Stride;
 pub use vertex::{Vertex, vertex_bytes};
 pub(crate) use vertex::{Vertices, vertices_from_bytes};

@@ -2,7 +2,8 @@ use std::{
     collections::HashMap,
     fmt,
     hash::{Hash, Hasher},
-    sync::Arc,
+    ops::Range,
+    sync::{Arc, OnceLock},
 };
 
 use super::{Field, LayoutError, Stride};
@@ -42,6 +43,8 @@ struct Inner {
     extent: usize,
     /// `Vertex::layout` cannot fail, so a derived layout carries its fault to wherever it is used.
     verdict: Result<(), LayoutError>,
+    /// See [`Layout::copied_runs`].
+    copied_runs: OnceLock<Vec<Range<usize>>>,
 }
 
 impl Layout {
@@ -73,6 +76,7 @@ impl Layout {
             extent: extent(&fields),
             fields,
             verdict,
+            copied_runs: OnceLock::new(),
         }))
     }
 
@@ -85,8 +89,20 @@ impl Layout {
         Self::unchecked(self.name(), self.stride(), fields)
     }
 
+    /// A number that this layout and its clones have, and no other while one of them lives.
+    ///
+    /// Every call of `layout` on a derived vertex type or a bare attribute gives a clone of one.
+    #[inline]
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
+    #[inline]
     pub(crate) fn check(&self) -> Result<(), LayoutError> {
-        self.0.verdict.clone()
+        match &self.0.verdict {
+            Ok(()) => Ok(()),
+            Err(fault) => Err(fault.clone()),
+        }
     }
 
     /// The name of the struct, or the one given to [`new`](Self::new).
@@ -95,6 +111,7 @@ impl Layout {
     }
 
     /// The bytes from one vertex to the next, or 0 for [`Stride::SameElement`].
+    #[inline]
     pub fn stride(&self) -> usize {
         self.0.stride
     }
@@ -112,8 +129,14 @@ impl Layout {
         columns.map(|(format, at)| format.decode(bytes.get(at..)?)).collect()
     }
 
+    #[inline]
     pub(super) fn extent(&self) -> usize {
         self.0.extent
+    }
+
+    /// The runs of bytes that an upload copies from a vertex, in order. The layout is valid.
+    pub(super) fn copied_runs(&self) -> &[Range<usize>] {
+        self.0.copied_runs.get_or_init(|| copied_runs(self.fields()))
     }
 
     pub(crate) fn packed_stride(&self) -> usize {
@@ -148,6 +171,22 @@ fn extent(fields: &[Field]) -> usize {
 fn packed_stride(fields: &[Field]) -> usize {
     let alignment = fields.iter().map(|field| field.format.alignment()).max();
     extent(fields).next_multiple_of(alignment.unwrap_or(1))
+}
+
+fn copied_runs(fields: &[Field]) -> Vec<Range<usize>> {
+    let mut columns = Vec::new();
+    for field in fields {
+        columns.extend(field.offsets().map(|at| at..at + field.format.bytes()));
+    }
+    columns.sort_by_key(|column| column.start);
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    for column in columns {
+        match runs.last_mut() {
+            Some(run) if column.start <= run.end => run.end = run.end.max(column.end),
+            _ => runs.push(column),
+        }
+    }
+    runs
 }
 
 /// The one validator, for derived and run-time layouts.
@@ -219,6 +258,9 @@ impl fmt::Debug for Layout {
 
 impl PartialEq for Layout {
     fn eq(&self, other: &Self) -> bool {
+        if self.address() == other.address() {
+            return true;
+        }
         (self.name(), self.stride(), self.fields())
             == (other.name(), other.stride(), other.fields())
     }

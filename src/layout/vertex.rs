@@ -1,10 +1,10 @@
 #![allow(unsafe_code)]
 
-use std::{any::type_name, borrow::Cow, marker::PhantomData, ops::Range, slice};
+use std::{any::type_name, borrow::Cow, marker::PhantomData, slice};
 
 use bytemuck::AnyBitPattern;
 
-use super::{Attribute, Field, Layout, LayoutError};
+use super::{Attribute, Layout, LayoutError, shared};
 use crate::pack::copy_strided_raw;
 
 /// A type whose values can fill a vertex buffer. [Derive it](macro@crate::Vertex).
@@ -51,8 +51,13 @@ unsafe impl<T: Attribute> Vertex for T {
 impl Layout {
     /// The layout of a `T` that starts with the attribute `A`, as its one unnamed field.
     pub(crate) fn of_bare<T, A: Attribute>() -> Self {
-        let field = Field { name: None, ..Field::of::<A>(type_name::<T>(), 0) };
-        Self::unchecked(type_name::<T>(), size_of::<T>(), vec![field])
+        shared::bare_layout(shared::Bare {
+            type_name: type_name::<T>(),
+            size: size_of::<T>(),
+            attribute_size: size_of::<A>(),
+            format: A::FORMAT,
+            columns: A::LOCATIONS,
+        })
     }
 }
 
@@ -77,20 +82,18 @@ pub(crate) fn vertices_from_bytes<V: AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
 #[derive(Clone)]
 pub(crate) struct Vertices<V> {
     layout: Layout,
-    /// The runs of bytes that fields cover. Dense types need none.
-    runs: Vec<Range<usize>>,
     vertex: PhantomData<fn(V)>,
 }
 
 impl<V: Vertex> Vertices<V> {
     pub fn new() -> Result<Self, LayoutError> {
-        let (layout, size) = (V::layout(), size_of::<V>());
+        let layout = V::layout();
+        let size = size_of::<V>();
         layout.check()?;
         if layout.stride() != size || layout.extent() > size {
             return Err(LayoutError::WrongSize { layout: layout.name().to_owned(), size });
         }
-        let runs = if V::IS_DENSE { Vec::new() } else { covered_runs(&layout) };
-        Ok(Self { layout, runs, vertex: PhantomData })
+        Ok(Self { layout, vertex: PhantomData })
     }
 
     pub fn layout(&self) -> &Layout {
@@ -126,7 +129,7 @@ impl<V: Vertex> Vertices<V> {
         out.resize(size_of_val(vertices), 0);
         // Going block by block keeps the vertices in the cache from one run to the next.
         for first in (0..vertices.len()).step_by(256) {
-            for run in &self.runs {
+            for run in self.layout.copied_runs() {
                 let (at, count) = (first * size + run.start, (vertices.len() - first).min(256));
                 // SAFETY: `new` checked that the runs lie within a vertex, `Vertex` promises that
                 // they are initialised, and `out` is as long as the vertices.
@@ -137,21 +140,4 @@ impl<V: Vertex> Vertices<V> {
             }
         }
     }
-}
-
-fn covered_runs(layout: &Layout) -> Vec<Range<usize>> {
-    let columns = |field: &Field| {
-        let bytes = field.format.bytes();
-        field.offsets().map(move |at| at..at + bytes)
-    };
-    let mut runs: Vec<_> = layout.fields().iter().flat_map(columns).collect();
-    runs.sort_by_key(|run| run.start);
-    runs.dedup_by(|next, run| {
-        let joins = next.start <= run.end;
-        if joins {
-            run.end = run.end.max(next.end);
-        }
-        joins
-    });
-    runs
 }

@@ -96,8 +96,6 @@ macro_rules! uniform_like {
 
 #[cfg(feature = "glam-034")]
 mod glam_types {
-    use std::sync::OnceLock;
-
     use glam::*;
 
     use super::*;
@@ -141,8 +139,7 @@ mod glam_types {
         const ATTRIBUTE_LOCATIONS: u32 = 3;
 
         fn layout() -> Layout {
-            static LAYOUT: OnceLock<Layout> = OnceLock::new();
-            LAYOUT.get_or_init(Layout::of_bare::<Self, [[f32; 2]; 3]>).clone()
+            Layout::of_bare::<Self, [[f32; 2]; 3]>()
         }
     }
 

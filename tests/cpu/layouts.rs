@@ -96,3 +96,28 @@ fn a_fault_that_the_compiler_cannot_see_is_an_error_where_the_layout_is_used() {
     let error = vertex_bytes::<Overlapping>(&[]).unwrap_err().to_string();
     assert!(error.contains("`Overlapping::model` and `Overlapping::tint`"), "{error}");
 }
+
+#[test]
+fn a_vertex_type_has_one_layout_for_the_whole_process() {
+    #[derive(Clone, Copy, Vertex)]
+    struct Generic<T, const AT: u32>(#[vertex(location = AT)] T);
+
+    let layouts = || {
+        [
+            Corner::layout(),
+            <[f32; 3]>::layout(),
+            <[u32; 3]>::layout(),
+            Generic::<f32, 0>::layout(),
+            Generic::<f32, 1>::layout(),
+            Generic::<u32, 1>::layout(),
+            Generic::<Generic<Corner, 2>, 1>::layout(),
+        ]
+    };
+    let here = layouts();
+    let there = std::thread::spawn(layouts).join().unwrap();
+    for (i, a) in here.iter().enumerate() {
+        for (j, b) in there.iter().enumerate() {
+            assert_eq!(std::ptr::eq(a.fields(), b.fields()), i == j, "{a}\n{b}");
+        }
+    }
+}
