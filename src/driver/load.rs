@@ -1,44 +1,34 @@
 use std::{
     collections::HashSet,
     ffi::{CStr, CString, c_void},
-    ptr,
+    fmt, ptr,
 };
 
 use super::{Api, Backend, Driver, DriverInfo, Features, Options, integer};
 use crate::{capability::Capability, sys};
 
 /// Why a [`Context`](crate::Context) could not be loaded.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
 pub enum LoadError {
     /// The loader returned null for a function that the context should have.
-    #[error(
-        "the loader returned null for `{function}`. Make a context current first, and pass a \
-         loader that also finds core functions."
-    )]
     #[non_exhaustive]
     MissingFunction { function: String },
 
     /// `glGetString` gave no version.
-    #[error("no GL context is current on this thread: glGetString(GL_VERSION) returned null")]
     #[non_exhaustive]
     NoCurrentContext,
 
     /// The context is older than GL 3.3 or ES 3.0.
-    #[error(
-        "the context is \"{version}\", but OpenGL 3.3 or OpenGL ES 3.0 is needed; ask for one when creating it"
-    )]
     #[non_exhaustive]
     UnsupportedVersion { version: String },
 
     /// The forced back end is not there.
-    #[error("the `{backend}` back end needs {}, but the context is {driver}", capability.requirement())]
     #[non_exhaustive]
     BackendUnavailable { backend: Backend, capability: Capability, driver: String },
 
     /// An environment variable has a value that means nothing.
-    #[error("{variable} is \"{value}\", but must be one of: {expected}")]
     #[non_exhaustive]
     InvalidVariable {
         variable: &'static str,
@@ -47,6 +37,37 @@ pub enum LoadError {
         expected: String,
     },
 }
+
+impl fmt::Display for LoadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::MissingFunction { function } => write!(
+                f,
+                "the loader returned null for `{function}`. Make a context current first, and \
+                 pass a loader that also finds core functions."
+            ),
+            Self::NoCurrentContext => write!(
+                f,
+                "no GL context is current on this thread: glGetString(GL_VERSION) returned null"
+            ),
+            Self::UnsupportedVersion { version } => write!(
+                f,
+                "the context is \"{version}\", but OpenGL 3.3 or OpenGL ES 3.0 is needed; ask for \
+                 one when creating it"
+            ),
+            Self::BackendUnavailable { backend, capability, driver } => write!(
+                f,
+                "the `{backend}` back end needs {}, but the context is {driver}",
+                capability.requirement()
+            ),
+            Self::InvalidVariable { variable, value, expected } => {
+                write!(f, "{variable} is \"{value}\", but must be one of: {expected}")
+            }
+        }
+    }
+}
+
+impl std::error::Error for LoadError {}
 
 type Loader<'a> = &'a mut dyn FnMut(&CStr) -> *const c_void;
 

@@ -1,43 +1,34 @@
+use std::fmt;
+
 use super::Field;
 use crate::format::AnyFormat;
 
 /// Why fields do not make a layout.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
 pub enum LayoutError {
     /// There is no field.
-    #[error("layout `{layout}` has no fields; a draw without inputs needs no layout or buffer")]
     #[non_exhaustive]
     Empty { layout: String },
 
     /// A matrix or an array has no elements.
-    #[error("{field} takes no location; give it at least one element, or skip it")]
     #[non_exhaustive]
     EmptyField { field: String },
 
     /// A stride of zero bytes, which means two things in GL.
-    #[error(
-        "a stride of 0 is ambiguous: use `Stride::Packed` for tightly packed elements, or \
-         `Stride::SameElement` for one element that every vertex reads"
-    )]
     #[non_exhaustive]
     ZeroStride,
 
     /// Two fields claim one location.
-    #[error("{first} and {second} both take location {location}; move one of them")]
     #[non_exhaustive]
     LocationOverlap { first: String, second: String, location: u32 },
 
     /// Two fields answer to one shader input.
-    #[error(
-        "{first} and {second} are both named `{name}`; rename one, as with `#[vertex(name = \"…\")]`"
-    )]
     #[non_exhaustive]
     DuplicateName { first: String, second: String, name: String },
 
     /// An offset or a stride is not a multiple of the component's size.
-    #[error("{field} ({format}) has {what} {value}, which must be a multiple of {}", format.alignment())]
     #[non_exhaustive]
     Misaligned {
         field: String,
@@ -48,15 +39,54 @@ pub enum LayoutError {
     },
 
     /// A field ends beyond what an address or a location can count.
-    #[error("{field} ends beyond the largest possible offset or location")]
     #[non_exhaustive]
     Overflow { field: String },
 
     /// A hand-written [`Vertex`](super::Vertex) has a layout of another size than the type.
-    #[error("layout `{layout}` must have the stride {size} of its Rust type, and lie within it")]
     #[non_exhaustive]
     WrongSize { layout: String, size: usize },
 }
+
+impl fmt::Display for LayoutError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Empty { layout } => write!(
+                f,
+                "layout `{layout}` has no fields; a draw without inputs needs no layout or buffer"
+            ),
+            Self::EmptyField { field } => {
+                write!(f, "{field} takes no location; give it at least one element, or skip it")
+            }
+            Self::ZeroStride => write!(
+                f,
+                "a stride of 0 is ambiguous: use `Stride::Packed` for tightly packed elements, or \
+                 `Stride::SameElement` for one element that every vertex reads"
+            ),
+            Self::LocationOverlap { first, second, location } => {
+                write!(f, "{first} and {second} both take location {location}; move one of them")
+            }
+            Self::DuplicateName { first, second, name } => write!(
+                f,
+                "{first} and {second} are both named `{name}`; rename one, as with `#[vertex(name \
+                 = \"…\")]`"
+            ),
+            Self::Misaligned { field, format, what, value } => write!(
+                f,
+                "{field} ({format}) has {what} {value}, which must be a multiple of {}",
+                format.alignment()
+            ),
+            Self::Overflow { field } => {
+                write!(f, "{field} ends beyond the largest possible offset or location")
+            }
+            Self::WrongSize { layout, size } => write!(
+                f,
+                "layout `{layout}` must have the stride {size} of its Rust type, and lie within it"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for LayoutError {}
 
 impl LayoutError {
     /// The error for two things, named as errors name them, at one location.

@@ -1,12 +1,13 @@
+use std::fmt;
+
 use crate::format::AnyFormat;
 
 /// Why a conversion was refused. The output is then unchanged.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
 pub enum PackError {
     /// Two slices do not hold the same number of elements.
-    #[error("the length of {what} is {actual}, but must be {expected} to match")]
     #[non_exhaustive]
     LengthMismatch {
         #[doc(hidden)]
@@ -16,15 +17,10 @@ pub enum PackError {
     },
 
     /// An index does not fit the narrower type.
-    #[error(
-        "index {value} (at position {position}) is above {limit}, the most that the narrower type \
-         can use. Keep the wider type, or split the mesh."
-    )]
     #[non_exhaustive]
     IndexTooLarge { position: usize, value: u32, limit: u32 },
 
     /// A layout has no field of this name.
-    #[error("layout `{layout}` has no field `{name}`; its fields are: {fields}")]
     #[non_exhaustive]
     NoSuchField {
         layout: String,
@@ -34,28 +30,54 @@ pub enum PackError {
     },
 
     /// One side of a conversion is integers and the other floats, or their shapes differ.
-    #[error(
-        "{field} cannot be converted from {from} to {to}: integers convert only to integers, \
-         floats only to floats, and the columns must be as many"
-    )]
     #[non_exhaustive]
     IncompatibleField { field: String, from: String, to: String },
 
     /// An integer does not fit the field that it is converted to.
-    #[error(
-        "vertex {vertex} holds {value}, which does not fit {field} ({format}). Use a wider type."
-    )]
     #[non_exhaustive]
     IntegerOutOfRange { field: String, format: AnyFormat, vertex: usize, value: i64 },
 
     /// The layout has a fault, or its vertices overlap.
-    #[error("a conversion needs valid vertices that lie one after another, but {reason}")]
     #[non_exhaustive]
     InvalidLayout {
         #[doc(hidden)]
         reason: String,
     },
 }
+
+impl fmt::Display for PackError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::LengthMismatch { what, actual, expected } => {
+                write!(f, "the length of {what} is {actual}, but must be {expected} to match")
+            }
+            Self::IndexTooLarge { position, value, limit } => write!(
+                f,
+                "index {value} (at position {position}) is above {limit}, the most that the \
+                 narrower type can use. Keep the wider type, or split the mesh."
+            ),
+            Self::NoSuchField { layout, name, fields } => {
+                write!(f, "layout `{layout}` has no field `{name}`; its fields are: {fields}")
+            }
+            Self::IncompatibleField { field, from, to } => write!(
+                f,
+                "{field} cannot be converted from {from} to {to}: integers convert only to \
+                 integers, floats only to floats, and the columns must be as many"
+            ),
+            Self::IntegerOutOfRange { field, format, vertex, value } => write!(
+                f,
+                "vertex {vertex} holds {value}, which does not fit {field} ({format}). Use a \
+                 wider type."
+            ),
+            Self::InvalidLayout { reason } => write!(
+                f,
+                "a conversion needs valid vertices that lie one after another, but {reason}"
+            ),
+        }
+    }
+}
+
+impl std::error::Error for PackError {}
 
 impl PackError {
     pub(crate) fn check_length(

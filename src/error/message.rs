@@ -1,0 +1,195 @@
+//! What each error says: the thing, the value, the limit and the mend.
+
+use std::fmt;
+
+use super::Error;
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            // The errors of the layers below.
+            Self::Load(error) => error.fmt(f),
+            Self::Format(error) => error.fmt(f),
+            Self::Layout(error) => error.fmt(f),
+            Self::Pack(error) => error.fmt(f),
+
+            // Contexts and their limits.
+            Self::NoDriver { reason } => write!(
+                f,
+                "no headless GL context: {reason}. It needs EGL and a driver for OpenGL 3.3 or \
+                 OpenGL ES 3.0. On Debian and Ubuntu: apt install libegl1 libegl-mesa0 \
+                 libgl1-mesa-dri"
+            ),
+            Self::NotCurrent { reason } => {
+                write!(f, "the headless context cannot be made current: {reason}")
+            }
+            Self::ContextLost {} => write!(
+                f,
+                "the GL context has been lost; drop its objects, and start again with a new context"
+            ),
+            Self::Unsupported { what, capability } => {
+                write!(f, "{what} needs {}, which this context lacks", capability.requirement())
+            }
+            Self::Unreadable { what, reason } => write!(f, "{what} cannot be read: {reason}"),
+            Self::ForeignObject { object, owner } => write!(
+                f,
+                "{object} belongs to another {owner}; use it only with the one that made it"
+            ),
+            Self::OutOfLimits { what, value, allowed, limit } => write!(
+                f,
+                "{what} is {value}, but must be in {}..{} ({limit})",
+                allowed.start, allowed.end
+            ),
+
+            // Vertex arrays.
+            Self::TooManyLocations { field, needed, available } => write!(
+                f,
+                "the fields up to {field} need {needed} locations, but the context has \
+                 {available} (GL_MAX_VERTEX_ATTRIBS). Drop a field, or pack small ones into one \
+                 vector."
+            ),
+            Self::SharedBinding { location, field } => write!(
+                f,
+                "a Pointer-style call on attribute {location} would replace binding {location}, \
+                 which {field} reads. Use `set_format` and `set_binding` with a free binding."
+            ),
+
+            // Buffers.
+            Self::OutOfMemory { what, bytes } => write!(
+                f,
+                "there is no memory for {what} of {bytes} bytes; free something, or ask for less"
+            ),
+            Self::SizeOverflow { len, element_bytes } => write!(
+                f,
+                "{len} elements of {element_bytes} bytes are more than any buffer can hold"
+            ),
+            Self::RangeOutOfBounds { buffer, range, len } => write!(
+                f,
+                "the range {}..{} does not lie within {buffer}, which has {len} elements; \
+                 ranges count elements, not bytes",
+                range.start, range.end
+            ),
+            Self::OverlappingCopy { buffer } => {
+                write!(f, "a copy within {buffer} overlaps itself; copy through a second buffer")
+            }
+            Self::BufferAccess { buffer, action, reason } => {
+                write!(f, "{buffer} cannot be {action}: {reason}")
+            }
+            Self::CannotAdopt { name, reason } => {
+                write!(f, "GL name {name} cannot be adopted: {reason}")
+            }
+
+            // Programs and uniforms.
+            Self::Compile { stage, log } => {
+                write!(f, "the {stage} shader does not compile:\n{log}")
+            }
+            Self::Link { log } => write!(f, "the program does not link:\n{log}"),
+            Self::InvalidName { name } => write!(
+                f,
+                "{name:?} cannot name a shader's variable: use ASCII letters, digits and `_`, and \
+                 no leading `gl_` for an input"
+            ),
+            Self::NoSuchInput { program, name, hint } => {
+                write!(f, "{program} has no active input `{name}`. {hint}")
+            }
+            Self::NoSuchUniform { program, name, hint } => {
+                write!(f, "{program} has no active uniform `{name}`. {hint}")
+            }
+            Self::NoSuchUniformBlock { program, name, hint } => {
+                write!(f, "{program} has no active uniform block `{name}`. {hint}")
+            }
+            Self::UniformMismatch { name, declared, given } => {
+                let is_sampler = declared.starts_with("sampler");
+                let mend = if is_sampler { "give its unit as an `i32`" } else { "make them agree" };
+                write!(
+                    f,
+                    "uniform `{name}` is a `{declared}`, but the value is a `{given}`; {mend}"
+                )
+            }
+
+            // The match of a program with a draw.
+            Self::InputMismatch { input, location, declared, supply, mend } => write!(
+                f,
+                "shader input `{input}` (location {location}) is a `{declared}`, but \
+                 {supply}.\n{mend}"
+            ),
+            Self::InputMisplaced { input, location, field, field_location } => write!(
+                f,
+                "shader input `{input}` is at location {location}, but the field {field} is at \
+                 location {field_location}.\nMake the locations agree, or link with `&[]` for the \
+                 layouts and call `VertexArray::set_locations_from`."
+            ),
+            Self::InputUnfed { array, input, location, mend } => write!(
+                f,
+                "nothing in {array} feeds shader input `{input}` (location {location}).\n{mend}"
+            ),
+            Self::PrimitiveMismatch { program, primitive, reason } => {
+                write!(f, "{program} cannot draw {primitive:?}: {reason}")
+            }
+
+            // The bounds of a draw.
+            Self::MissingBuffer { array, location } => write!(
+                f,
+                "attribute {location} of {array} is enabled, but has no buffer; give it one, or \
+                 disable it"
+            ),
+            Self::MissingIndexBuffer { array } => write!(
+                f,
+                "{array} has no index buffer; call `set_index_buffer`, or use `Draw::arrays`"
+            ),
+            Self::UnboundedDraw { array } => write!(
+                f,
+                "{array} has no buffer that counts its vertices; give a range, as in \
+                 `Draw::arrays(0..3)`"
+            ),
+            Self::ReversedRange { what, start, end } => write!(
+                f,
+                "the draw's {what} start at {start} and end at {end}; the start must come first"
+            ),
+            Self::VertexOutOfRange { vertex, count, supply } => write!(
+                f,
+                "the draw reads vertex {vertex}, but {supply} has {count} vertices; shorten the \
+                 range"
+            ),
+            Self::IndexOutOfRange { index, base_vertex, count, supply } => write!(
+                f,
+                "index {index}{} is out of range: {supply} has {count} vertices. Mend the \
+                 indices, or draw a range without this one.",
+                plus(" with base vertex", (*base_vertex).into())
+            ),
+            Self::InstanceOutOfRange {
+                instances,
+                divisor,
+                base_instance,
+                element,
+                count,
+                supply,
+            } => write!(
+                f,
+                "{instances} instances with divisor {divisor}{} read element {element}, but \
+                 {supply} has {count} elements; draw fewer, or supply more",
+                plus(" and base instance", (*base_instance).into())
+            ),
+            Self::IndexOutsideBounds { index, least, greatest } => write!(
+                f,
+                "index {index} is outside the draw's index bounds {least}..={greatest}; widen or \
+                 omit them"
+            ),
+
+            // Pools and streams.
+            Self::StaleMesh {} => write!(
+                f,
+                "this mesh has been removed from its pool; drop its `MeshId` when removing it"
+            ),
+            Self::StaleBatch { pushed, current } => write!(
+                f,
+                "the batch is from frame {pushed}, but its stream is in frame {current}; push it \
+                 again"
+            ),
+        }
+    }
+}
+
+fn plus(words: &str, base: i64) -> String {
+    if base == 0 { String::new() } else { format!("{words} {base}") }
+}
