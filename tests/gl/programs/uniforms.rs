@@ -24,7 +24,7 @@ fn an_array_takes_its_declared_length_however_little_the_shader_reads() {
         let echo = Echo::new(&gl, &[], inputs, &["lights[1].x, sun.x, s.w[0], 0"]);
         let program = &echo.program;
         program.set_uniform(&gl, "lights[1]", &lights[2..]).unwrap();
-        program.set_uniform(&gl, "s.w", &[5.0; 4]).unwrap();
+        program.set_uniform(&gl, "s.w", &[5.0; 4][..]).unwrap();
         assert_eq!(read(&gl, &echo), [3.0, 0.0, 5.0, 0.0]);
         let message = assert_refused!(
             program.set_uniform(&gl, "lights", &lights),
