@@ -14,6 +14,13 @@ thread_local! {
     static HEAP: Cell<(u64, isize)> = const { Cell::new((0, 0)) };
 }
 
+fn count(allocations: u64, bytes: isize) {
+    if !recorder::referee_is_at_work() {
+        let (made, held) = HEAP.get();
+        HEAP.set((made + allocations, held + bytes));
+    }
+}
+
 struct Counting;
 
 #[global_allocator]
@@ -21,12 +28,12 @@ static ALLOCATOR: Counting = Counting;
 
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        HEAP.set((HEAP.get().0 + 1, HEAP.get().1 + layout.size() as isize));
+        count(1, layout.size() as isize);
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        HEAP.set((HEAP.get().0, HEAP.get().1 - layout.size() as isize));
+        count(0, -(layout.size() as isize));
         unsafe { System.dealloc(pointer, layout) }
     }
 }

@@ -21,6 +21,7 @@ mod matching;
 mod maths;
 mod pool;
 mod programs;
+mod referee;
 mod sharing;
 mod soundness;
 mod state;

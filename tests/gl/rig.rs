@@ -9,8 +9,8 @@ use recorder::Call;
 /// The width and the height of the target.
 pub const SIDE: usize = 64;
 
-/// A context with a strict shadow. When it is dropped, it fails the test if a GL error is pending,
-/// or if anything was called that the context does not advertise.
+/// A context with a strict shadow. When it is dropped, it fails the test if the referee withheld
+/// a draw, if a GL error is pending, or if anything was called that the context does not advertise.
 pub struct Rig {
     gl: Context,
     pub screen: Rc<Offscreen>,
@@ -66,8 +66,15 @@ impl Deref for Rig {
 
 impl Drop for Rig {
     fn drop(&mut self) {
+        let fouls = recorder::take_fouls();
+        for foul in &fouls {
+            eprintln!("the referee withheld a draw. {foul}");
+        }
         if thread::panicking() {
             return eprintln!("on {} through the {} calls", self.info(), self.backend());
+        }
+        if let Some(foul) = fouls.first() {
+            panic!("a bad draw was on its way to {}. {foul}", self.info());
         }
         assert_eq!(self.take_error(), sys::NO_ERROR, "the test left a GL error");
         let advertised = recorder::advertised(self.raw(), self.info());
@@ -79,6 +86,7 @@ impl Drop for Rig {
 
 pub fn screen() -> Offscreen {
     let compatibility = env::var("TEST_PROFILE").is_ok_and(|name| name.contains("compatibility"));
+    recorder::begin_context();
     Offscreen::new((SIDE as u32, SIDE as u32), compatibility)
         .unwrap_or_else(|error| panic!("{error}"))
 }

@@ -1,6 +1,8 @@
-//! A GL loader that wraps a real driver. Each thread has its own record.
+//! A GL loader that wraps a real driver. It records the calls, and a referee judges the draws.
+//! Each thread has its own record.
 
 mod advertised;
+mod referee;
 mod wrappers;
 
 use std::{
@@ -10,6 +12,7 @@ use std::{
 };
 
 pub use advertised::advertised;
+pub use referee::{Foul, Rule, begin_context, draws_judged, referee_is_at_work, take_fouls};
 
 /// One call that was made.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,11 +47,15 @@ thread_local! {
 /// A function that records a call to `name`, and passes it on to `function`.
 pub fn wrap(name: &CStr, function: *const c_void) -> *const c_void {
     let name = name.to_string_lossy().into_owned();
-    let core =
-        ["EXT", "OES", "KHR"].iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(&name);
-    let Some((core, wrapper)) = wrappers::find(&core[2..]).filter(|_| !function.is_null()) else {
+    let suffixes = ["EXT", "OES", "KHR", "ANGLE"];
+    let core = suffixes.iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(&name);
+    if function.is_null() {
+        return function;
+    }
+    let Some((core, wrapper)) = wrappers::find(&core[2..]) else {
         return function;
     };
+    referee::reload();
     STATE.with_borrow_mut(|state| {
         let was_called =
             state.loaded.get(core).is_some_and(|old| old.was_called && old.name == name);
@@ -74,19 +81,46 @@ pub fn with_fault<R>(fault: Fault, work: impl FnOnce() -> R) -> R {
 
 /// The names of the functions that have been called since the last time that this was asked.
 pub fn take_called() -> BTreeSet<String> {
-    let take =
-        |loaded: &mut Loaded| std::mem::take(&mut loaded.was_called).then(|| loaded.name.clone());
-    STATE.with_borrow_mut(|state| state.loaded.values_mut().filter_map(take).collect())
+    let mut names = BTreeSet::new();
+    STATE.with_borrow_mut(|state| {
+        for loaded in state.loaded.values_mut().filter(|loaded| loaded.was_called) {
+            names.insert(loaded.name.clone());
+            loaded.was_called = false;
+        }
+    });
+    names
 }
 
-/// Notes a call, and gives the function to pass it on to. Unless recording, it does not allocate.
-fn enter(core: &str, arguments: &[i64]) -> Option<*const c_void> {
+/// The driver's own function of a core name, or null.
+fn unwrapped(name: &str) -> *const c_void {
+    STATE.with_borrow(|state| match state.loaded.get(&name[2..]) {
+        Some(loaded) => loaded.function,
+        None => std::ptr::null(),
+    })
+}
+
+/// Notes a call, and gives the function to pass it on to, unless a fault drops it.
+fn note(core: &str, arguments: &[i64]) -> Option<*const c_void> {
     STATE.with_borrow_mut(|State { loaded, calls, fault }| {
         let loaded = loaded.get_mut(core)?;
         loaded.was_called = true;
         if let Some(calls) = calls {
             calls.push(Call { name: loaded.name.clone(), arguments: arguments.to_vec() });
         }
-        fault.is_none_or(|fault| !fault(&loaded.name, arguments)).then_some(loaded.function)
+        if fault.is_some_and(|fault| fault(&loaded.name, arguments)) {
+            return None;
+        }
+        Some(loaded.function)
     })
+}
+
+/// The function to pass a call on to, or `None` if it must not reach the driver.
+///
+/// # Safety
+///
+/// The context is current, and the arguments' pointers hold what GL would read through them.
+unsafe fn enter(core: &str, arguments: &[i64]) -> Option<*const c_void> {
+    let function = note(core, arguments)?;
+    // SAFETY: the caller's contract.
+    unsafe { referee::admits(core, arguments) }.then_some(function)
 }
