@@ -25,7 +25,7 @@ if [ "$(uname -s)" != Linux ]; then
 fi
 
 # Mesa's software devices, even on a machine with a GPU.
-unset GLATTRIB_API GLATTRIB_BACKEND GALLIUM_DRIVER
+unset GLATTRIB_API GLATTRIB_BACKEND GLATTRIB_WORKAROUNDS GLATTRIB_WITHOUT GALLIUM_DRIVER
 export LIBGL_ALWAYS_SOFTWARE=1 XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}
 for mesa in /usr/share/glvnd/egl_vendor.d/*mesa.json; do
   [ ! -e "$mesa" ] || export __EGL_VENDOR_LIBRARY_FILENAMES=$mesa

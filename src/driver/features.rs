@@ -79,6 +79,14 @@ impl Features {
             }
         }
         this.immutable_buffers = this.has(Capability::BufferStorage);
+        for &workaround in Workaround::ALL {
+            let forced = options.workarounds.iter().rfind(|(which, _)| *which == workaround);
+            let on = forced.map_or_else(|| workaround.affects(&this.info, os), |&(_, on)| on);
+            this.workarounds |= u64::from(on) << workaround as u32;
+            for &capability in workaround.hides() {
+                this.keep_if(capability, !on);
+            }
+        }
         options.without.iter().for_each(|&capability| this.keep_if(capability, false));
         let multi_base_vertex = !es || extensions.contains("GL_EXT_draw_elements_base_vertex");
         this.keep_if(Capability::MultiDraw, multi_base_vertex);
@@ -89,12 +97,6 @@ impl Features {
         this.keep_if(Capability::DrawIndirect, indirect);
         this.keep_if(Capability::MultiDrawIndirect, this.has(Capability::DrawIndirect));
         this.keep_if(Capability::PatchRestart, this.has(Capability::Tessellation));
-
-        for &workaround in Workaround::ALL {
-            let forced = options.workarounds.iter().rfind(|(which, _)| *which == workaround);
-            let on = forced.map_or_else(|| workaround.affects(&this.info, os), |&(_, on)| on);
-            this.workarounds |= u64::from(on) << workaround as u32;
-        }
 
         let missing = |backend: Backend| backend.required_capability().filter(|&c| !this.has(c));
         let avoided =

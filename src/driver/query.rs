@@ -142,6 +142,14 @@ impl Driver {
         (offset as usize, stride as u32, divisor as u32)
     }
 
+    /// Whether the context has been reset. Every query then leaves its result unwritten.
+    ///
+    /// This needs no extension, and leaves the reset status for the host to read.
+    #[cold]
+    pub fn is_lost(&self) -> bool {
+        self.integer(sys::MAX_VERTEX_ATTRIBS) == 0
+    }
+
     pub fn element_buffer(&self) -> u32 {
         self.integer(sys::ELEMENT_ARRAY_BUFFER_BINDING) as u32
     }

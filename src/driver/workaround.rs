@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Api, DriverInfo};
+use crate::capability::Capability;
 
 macro_rules! workarounds {
     ($($variant:ident {
@@ -82,11 +83,13 @@ workarounds! {
     }
     NvidiaAppleEmptyBuffer {
         name: "nvidia-apple-empty-buffer",
-        who: "NVIDIA and Apple",
+        who: "NVIDIA, Apple and Android",
         symptom: "an empty buffer is refused, or crashes with a divisor",
         remedy: "No buffer is allocated with zero bytes",
         source: "glium and ANGLE",
-        affects: |info, os| info.vendor.contains("NVIDIA") || info.vendor.contains("Apple") || os == "macos",
+        affects: |info, os| {
+            info.vendor.contains("NVIDIA") || info.vendor.contains("Apple") || ["macos", "android"].contains(&os)
+        },
     }
     AngleDivisorNeedsInstancing {
         name: "angle-divisor-needs-instancing",
@@ -94,7 +97,7 @@ workarounds! {
         symptom: "draws that are not instanced mishandle divisors",
         remedy: "An array with a divisor is always drawn instanced",
         source: "wgpu's GL back end",
-        affects: |info, _| info.renderer.contains("ANGLE") || info.version_string.contains("ANGLE"),
+        affects: |info, _| is_angle(info),
     }
     OldSnormConstants {
         name: "old-snorm-constants",
@@ -128,6 +131,66 @@ workarounds! {
         source: "this crate's tests on zink in Mesa 22.3",
         affects: |info, _| is_mesa(info) && !["llvmpipe", "softpipe"].iter().any(|name| info.renderer.starts_with(name)),
     }
+    AngleStaleConversion {
+        name: "angle-stale-conversion",
+        who: "ANGLE",
+        symptom: "it converts some formats into a copy, which a write through a persistent mapping does not refresh",
+        remedy: "`BufferStorage` is taken as missing",
+        source: "this crate's tests on ANGLE 2.1.27278",
+        affects: |info, _| is_angle(info),
+    }
+    AngleBrokenBaseInstance {
+        name: "angle-broken-base-instance",
+        who: "ANGLE",
+        symptom: "a base instance is added to `gl_InstanceID`, and misread with a divisor above 1",
+        remedy: "`BaseInstance` is taken as missing",
+        source: "this crate's tests on ANGLE 2.1.27278",
+        affects: |info, _| is_angle(info),
+    }
+    MaliValhallBrokenBases {
+        name: "mali-valhall-broken-bases",
+        who: "Arm's driver for Mali G57, G68, G77, G78 and G310 to G715",
+        symptom: "draws with a base vertex or a base instance go wrong",
+        remedy: "`BaseVertex` and `BaseInstance` are taken as missing",
+        source: "ANGLE's GL back end",
+        affects: |info, _| is_mali_valhall(info),
+    }
+    IntelWindowsBrokenIndirect {
+        name: "intel-windows-broken-indirect",
+        who: "Intel on Windows",
+        symptom: "indexed indirect draws go wrong",
+        remedy: "`MultiDrawIndirect` is taken as missing, so no safe draw is indirect",
+        source: "Skia's GL back end",
+        // Only that driver writes its version so.
+        affects: |info, _| info.vendor.contains("Intel") && info.version_string.contains("- Build"),
+    }
+}
+
+impl Workaround {
+    /// The capabilities that are taken as missing while it is on.
+    pub(super) fn hides(self) -> &'static [Capability] {
+        match self {
+            Self::AngleStaleConversion => &[Capability::BufferStorage],
+            Self::AngleBrokenBaseInstance => &[Capability::BaseInstance],
+            Self::MaliValhallBrokenBases => &[Capability::BaseVertex, Capability::BaseInstance],
+            Self::IntelWindowsBrokenIndirect => &[Capability::MultiDrawIndirect],
+            _ => &[],
+        }
+    }
+}
+
+fn is_angle(info: &DriverInfo) -> bool {
+    info.renderer.contains("ANGLE") || info.version_string.contains("ANGLE")
+}
+
+fn is_mali_valhall(info: &DriverInfo) -> bool {
+    const MODELS: [u32; 10] = [57, 68, 77, 78, 310, 510, 610, 615, 710, 715];
+    let model = info.renderer.strip_prefix("Mali-G").and_then(leading_number);
+    model.is_some_and(|model| MODELS.contains(&model)) && !is_mesa(info)
+}
+
+fn leading_number(text: &str) -> Option<u32> {
+    text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
 }
 
 fn is_mesa(info: &DriverInfo) -> bool {
@@ -146,7 +209,10 @@ mod tests {
     #[test]
     fn each_driver_gets_its_own_workarounds() {
         let intel = ("Intel", "Intel(R) UHD Graphics 630", "4.6.0 - Build 31.0.101.2115");
-        assert_eq!(chosen(intel.0, intel.1, intel.2, "windows"), [IntelWindowsBrokenDsa]);
+        assert_eq!(
+            chosen(intel.0, intel.1, intel.2, "windows"),
+            [IntelWindowsBrokenDsa, IntelWindowsBrokenIndirect]
+        );
         let mesa = "4.6 (Core Profile) Mesa 24.0.5";
         assert_eq!(
             chosen("Intel", "Mesa Intel(R) Xe", mesa, "linux"),
@@ -172,8 +238,26 @@ mod tests {
         );
         assert_eq!(
             chosen("Google Inc.", "ANGLE (Direct3D11)", "OpenGL ES 3.0.0 (ANGLE 2.1)", "windows"),
-            [AngleDivisorNeedsInstancing]
+            [AngleDivisorNeedsInstancing, AngleStaleConversion, AngleBrokenBaseInstance]
         );
-        assert_eq!(chosen("Qualcomm", "Adreno (TM) 640", "OpenGL ES 3.2 V@415.0", "android"), []);
+        assert_eq!(
+            chosen("Qualcomm", "Adreno (TM) 640", "OpenGL ES 3.2 V@415.0", "android"),
+            [NvidiaAppleEmptyBuffer]
+        );
+    }
+
+    #[test]
+    fn only_arms_own_driver_for_valhall_loses_its_bases() {
+        let loses = |renderer, version| {
+            chosen("ARM", renderer, version, "linux").contains(&MaliValhallBrokenBases)
+        };
+        let arm = "OpenGL ES 3.2 v1.r32p1-00pxl0";
+        for renderer in ["Mali-G57 MC2", "Mali-G78", "Mali-G715-Immortalis MC11"] {
+            assert!(loses(renderer, arm), "{renderer}");
+        }
+        for renderer in ["Mali-G71", "Mali-G76 MC4", "Mali-G720", "Mali-T880", "Mali-G"] {
+            assert!(!loses(renderer, arm), "{renderer}");
+        }
+        assert!(!loses("Mali-G57 (Panfrost)", "OpenGL ES 3.1 Mesa 23.2.1"));
     }
 }

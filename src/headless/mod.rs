@@ -46,9 +46,9 @@ static_assertions::assert_not_impl_any!(Headless: Send, Sync);
 impl Headless {
     /// A context with a target of this size, cleared to transparent black.
     ///
-    /// It tries desktop GL and then ES. `GLATTRIB_API=gl|gles` picks one, and
-    /// `GLATTRIB_BACKEND=dsa|binding|pointer` forces a back end. It takes the first device that
-    /// works, or Mesa's software one under `LIBGL_ALWAYS_SOFTWARE=1`.
+    /// It tries desktop GL and then ES. `GLATTRIB_API=gl|gles` picks one, and the variables of
+    /// [`Options::from_env`] apply. It takes the first device that works, or Mesa's software one
+    /// under `LIBGL_ALWAYS_SOFTWARE=1`, or the default display of an EGL that lists no devices.
     ///
     /// # Errors
     ///
@@ -80,7 +80,7 @@ impl Headless {
     ///
     /// # Errors
     ///
-    /// If the context cannot be made current.
+    /// If the context has been lost, or cannot be made current.
     pub fn read_pixels(&self) -> Result<Vec<[u8; 4]>, Error> {
         self.read(false)
     }
@@ -89,7 +89,7 @@ impl Headless {
     ///
     /// # Errors
     ///
-    /// On ES, or if the context cannot be made current.
+    /// On ES, or if the context has been lost or cannot be made current.
     pub fn read_depth(&self) -> Result<Vec<f32>, Error> {
         if self.info().api != Api::Gl {
             let reason = "OpenGL ES has no call for it; write the depth to a colour";
@@ -104,7 +104,12 @@ impl Headless {
     }
 
     fn read(&self, depth: bool) -> Result<Vec<[u8; 4]>, Error> {
-        Ok(self.acting()?.read_target(self.framebuffer, self.size, depth))
+        let driver = self.acting()?;
+        let pixels = driver.read_target(self.framebuffer, self.size, depth);
+        if driver.is_lost() {
+            return Err(Error::ContextLost {});
+        }
+        Ok(pixels)
     }
 }
 

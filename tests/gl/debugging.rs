@@ -118,10 +118,17 @@ fn labels_reach_the_driver_and_the_errors_and_survive_growth() {
         mesh.vertices().resize(&gl, 2).unwrap();
         assert_says!(gl.pass().draw(&plot.program, &mesh).unwrap_err(), "vertex array `rock`");
 
+        // Before ES 3.2 the function has its extension's suffix.
+        let has_suffix = gl.info().api == Api::Gles && gl.info().version < (3, 2);
+        let function = if has_suffix { c"glGetObjectLabelKHR" } else { c"glGetObjectLabel" };
+        let raw = Gl::load_with(|name| match name {
+            "glGetObjectLabel" => gl.screen.get_proc_address(function),
+            _ => ptr::null(),
+        });
         let label = |kind, name| {
             let mut text = [0_u8; 256];
             unsafe {
-                gl.raw().GetObjectLabel(kind, name, 256, ptr::null_mut(), text.as_mut_ptr().cast())
+                raw.GetObjectLabel(kind, name, 256, ptr::null_mut(), text.as_mut_ptr().cast())
             };
             CStr::from_bytes_until_nul(&text).unwrap().to_str().unwrap().to_owned()
         };

@@ -4,6 +4,7 @@
 
 #[macro_use]
 mod rig;
+mod imitation;
 mod observe;
 
 mod bounds;
@@ -11,10 +12,12 @@ mod buffers;
 mod constants;
 mod context;
 mod cost;
+mod cure;
 mod debugging;
 mod draws;
 mod edits;
 mod fields;
+mod foreign;
 mod formats;
 mod lifetimes;
 mod matching;

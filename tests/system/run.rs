@@ -21,7 +21,8 @@ pub fn example(name: &str) -> Command {
     });
     let mut command =
         Command::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("../debug/examples").join(name));
-    for variable in ["DISPLAY", "WAYLAND_DISPLAY", "GLATTRIB_API", "GLATTRIB_BACKEND"] {
+    let choices = ["GLATTRIB_API", "GLATTRIB_BACKEND", "GLATTRIB_WORKAROUNDS", "GLATTRIB_WITHOUT"];
+    for variable in ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().chain(choices) {
         command.env_remove(variable);
     }
     command

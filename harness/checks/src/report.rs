@@ -1,10 +1,17 @@
 //! Judges what a shader read.
 
-use std::{collections::BTreeMap, fmt};
+use std::{
+    collections::BTreeMap,
+    fmt,
+    panic::{self, AssertUnwindSafe},
+};
 
-use glattrib::{Api, DriverInfo, FormatClass, sys};
+use glattrib::{Api, DriverInfo, Error, FormatClass, sys};
 
-use super::spec::{SnormRule, Tuple};
+use super::{
+    Case, Way,
+    spec::{SnormRule, Tuple},
+};
 
 /// A known way in which a driver reads another value than GL 4.6 says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,18 +24,34 @@ pub enum Deviation {
     LlvmpipeFixedScale,
     /// llvmpipe reads only the top 23 bits of a normalised `u32`.
     LlvmpipeShortUnorm32,
+    /// With a divisor, llvmpipe reads the most negative signed normalised code as less than -1.
+    /// So does zink on top of it.
+    LlvmpipeUnclampedInstanceSnorm,
+    /// With a divisor, llvmpipe reads a vector of scaled `u32`s as `i32`s.
+    LlvmpipeSignedInstanceUint,
+}
+
+/// What decides which deviations can explain a value.
+#[derive(Clone, Copy)]
+pub(super) struct Fetch<'a> {
+    pub driver: &'a DriverInfo,
+    /// Whether the attribute may have a divisor in GL.
+    pub has_divisor: bool,
 }
 
 impl Deviation {
-    const ALL: [Self; 4] = [
+    const ALL: [Self; 6] = [
         Self::OldSnormRule,
         Self::SoftpipeUnclampedSnorm,
         Self::LlvmpipeFixedScale,
         Self::LlvmpipeShortUnorm32,
+        Self::LlvmpipeUnclampedInstanceSnorm,
+        Self::LlvmpipeSignedInstanceUint,
     ];
 
     /// What this driver would read, if it is one that deviates in this way.
-    fn value(self, info: &DriverInfo, tuple: Tuple, codes: &[u64]) -> Option<[f64; 4]> {
+    fn value(self, fetch: Fetch<'_>, tuple: Tuple, codes: &[u64]) -> Option<[f64; 4]> {
+        let info = fetch.driver;
         let on_llvmpipe = |applies: bool, read: fn(u64) -> f64| {
             let component = |i: usize| codes.get(i).map_or(f64::from(i == 3), |&code| read(code));
             (applies && info.renderer.starts_with("llvmpipe"))
@@ -48,6 +71,17 @@ impl Deviation {
                     (code >> 9) as f64 / f64::from((1 << 23) - 1)
                 })
             }
+            Self::LlvmpipeUnclampedInstanceSnorm => {
+                let applies = fetch.has_divisor && info.renderer.contains("llvmpipe");
+                applies.then(|| tuple.read(codes, SnormRule::Unclamped))
+            }
+            Self::LlvmpipeSignedInstanceUint => {
+                let is_scaled = tuple.class == FormatClass::Float && !tuple.normalized;
+                let is_vector = tuple.ty == sys::UNSIGNED_INT && tuple.size > 1;
+                on_llvmpipe(fetch.has_divisor && is_scaled && is_vector, |code| {
+                    (code as i32).into()
+                })
+            }
         }
     }
 }
@@ -55,7 +89,7 @@ impl Deviation {
 /// The outcome of a check.
 #[derive(Debug, Default)]
 pub struct Report {
-    /// The formats or calls that were compared.
+    /// The formats, calls or cases that were compared.
     pub checked: usize,
     /// Those that the context lacks, and that were refused with the typed error.
     pub unsupported: usize,
@@ -63,6 +97,8 @@ pub struct Report {
     pub deviations: BTreeMap<Deviation, usize>,
     /// Every other difference, in words.
     pub differences: Vec<String>,
+    /// The cases of the cross that have a difference.
+    pub failed: Vec<Case>,
 }
 
 impl Report {
@@ -75,19 +111,56 @@ impl Report {
         read: &[f64],
         info: Option<&DriverInfo>,
     ) {
+        let fetch = info.map(|driver| Fetch { driver, has_divisor: false });
+        if let Err(difference) = self.compare(tuple, codes, read, fetch) {
+            self.differences.push(format!("{what}: {difference}"));
+        }
+    }
+
+    /// Counts a known deviation, and gives any other difference as the error.
+    pub(super) fn compare(
+        &mut self,
+        tuple: Tuple,
+        codes: &[u64],
+        read: &[f64],
+        fetch: Option<Fetch<'_>>,
+    ) -> Result<(), String> {
         let expected = tuple.read(codes, SnormRule::New);
         if agree(tuple, expected, read) {
-            return;
+            return Ok(());
         }
         let explains = |deviation: &Deviation| {
-            info.and_then(|info| deviation.value(info, tuple, codes))
+            fetch
+                .and_then(|fetch| deviation.value(fetch, tuple, codes))
                 .is_some_and(|value| agree(tuple, value, read))
         };
         match Deviation::ALL.into_iter().find(explains) {
-            Some(deviation) => *self.deviations.entry(deviation).or_default() += 1,
-            None => self
-                .differences
-                .push(format!("{what}: the bits {codes:x?} read as {read:?}, not {expected:?}")),
+            Some(deviation) => {
+                *self.deviations.entry(deviation).or_default() += 1;
+                Ok(())
+            }
+            None => Err(format!("the bits {codes:x?} read as {read:?}, not {expected:?}")),
+        }
+    }
+
+    /// Notes a difference in a case of the cross.
+    pub(super) fn fail(&mut self, case: Case, difference: String) {
+        if !self.failed.contains(&case) {
+            self.failed.push(case);
+        }
+        self.differences.push(difference);
+    }
+}
+
+/// Turns an error, or a panic such as the shadow's, into a difference.
+pub(super) fn caught<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, String> {
+    match panic::catch_unwind(AssertUnwindSafe(work)) {
+        Ok(Ok(result)) => Ok(result),
+        Ok(Err(error)) => Err(format!("it was refused: {error}")),
+        Err(panic) => {
+            let formatted = panic.downcast_ref::<String>().map(String::as_str);
+            let message = formatted.or(panic.downcast_ref::<&str>().copied());
+            Err(format!("it panicked: {}", message.unwrap_or_default()))
         }
     }
 }
@@ -105,15 +178,25 @@ fn agree(tuple: Tuple, expected: [f64; 4], read: &[f64]) -> bool {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { checked, unsupported, deviations, differences } = self;
+        let Self { checked, unsupported, deviations, differences, failed } = self;
         write!(
             f,
             "{checked} checked, {unsupported} not in this context, {} differences",
             differences.len()
         )?;
-        deviations.iter().try_for_each(|(which, count)| {
-            write!(f, "\n  known deviation: {which:?}, in {count} vertices")
-        })?;
-        differences.iter().take(20).try_for_each(|difference| write!(f, "\n  {difference}"))
+        for (deviation, count) in deviations {
+            write!(f, "\n  known deviation: {deviation:?}, in {count} vertices")?;
+        }
+        for &way in Way::ALL {
+            let formats = failed.iter().filter(|case| case.way == way).count();
+            if formats > 0 {
+                write!(f, "\n  {way:?} differs in {formats} formats")?;
+            }
+        }
+        // An even selection shows more kinds of difference than the first few would.
+        for difference in differences.iter().step_by(differences.len().div_ceil(20).max(1)) {
+            write!(f, "\n  {difference}")?;
+        }
+        Ok(())
     }
 }

@@ -62,6 +62,20 @@ impl Tuple {
         }
     }
 
+    /// The size of an element.
+    pub fn bytes(self) -> usize {
+        self.widths().iter().sum::<u32>() as usize / 8
+    }
+
+    /// What its offsets and strides must be multiples of.
+    pub fn alignment(self) -> usize {
+        match self.widths()[0] {
+            8 => 1,
+            16 => 2,
+            _ => 4,
+        }
+    }
+
     /// The bytes of an element whose components have these bits.
     pub fn element(self, codes: &[u64]) -> Vec<u8> {
         let widths = self.widths();

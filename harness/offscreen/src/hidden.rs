@@ -11,7 +11,7 @@ use crate::{Result, surface};
 
 pub struct Hidden {
     context: PossiblyCurrentContext,
-    _surface: Option<Surface<WindowSurface>>,
+    _surface: Surface<WindowSurface>,
 }
 
 impl Hidden {
@@ -19,34 +19,9 @@ impl Hidden {
         self.context.display().get_proc_address(name)
     }
 
-    /// macOS allows windows only on the main thread, which tests are not on. But there a context
-    /// needs no window.
-    #[cfg(target_os = "macos")]
-    pub fn new(compatibility: bool) -> Result<Self> {
-        use glutin::{
-            context::NotCurrentContext,
-            display::{Display, DisplayApiPreference},
-        };
-        use winit::raw_window_handle::AppKitDisplayHandle;
-
-        // SAFETY: an AppKit display handle points to nothing, and the template names no window.
-        let config = unsafe {
-            let display =
-                Display::new(AppKitDisplayHandle::new().into(), DisplayApiPreference::Cgl)?;
-            surface::best_config(display.find_configs(surface::template().build())?)
-        };
-        let NotCurrentContext::Cgl(context) =
-            surface::create_context(&config, None, compatibility)?;
-        Ok(Self {
-            context: PossiblyCurrentContext::Cgl(context.make_current_surfaceless()?),
-            _surface: None,
-        })
-    }
-
-    #[cfg(not(target_os = "macos"))]
     pub fn new(compatibility: bool) -> Result<Self> {
         let (context, surface) = server::request(compatibility)?;
-        Ok(Self { context: context.make_current(&surface)?, _surface: Some(surface) })
+        Ok(Self { context: context.make_current(&surface)?, _surface: surface })
     }
 }
 
@@ -57,7 +32,6 @@ impl Drop for Hidden {
 }
 
 /// winit allows one event loop in a process, so one thread makes the windows of all the others.
-#[cfg(not(target_os = "macos"))]
 mod server {
     use std::{
         sync::{LazyLock, mpsc},

@@ -1,9 +1,7 @@
 //! A GL context with no visible window, for the tests and for the examples' pictures.
 
-#[cfg(any(feature = "window", not(target_os = "linux")))]
-mod hidden;
-#[cfg(not(any(feature = "window", not(target_os = "linux"))))]
-#[path = "no_window.rs"]
+#[cfg_attr(target_os = "macos", path = "cgl.rs")]
+#[cfg_attr(all(target_os = "linux", not(feature = "window")), path = "no_window.rs")]
 mod hidden;
 #[cfg(any(feature = "window", not(target_os = "linux")))]
 pub mod surface;
@@ -92,6 +90,22 @@ impl Offscreen {
             )
         };
         pixels.rchunks_exact(width as usize).collect::<Vec<_>>().concat()
+    }
+}
+
+impl checks::Screen for Offscreen {
+    fn clear(&self) {
+        let gl = self.sys();
+        // SAFETY: a colour has four values.
+        unsafe {
+            gl.Disable(sys::BLEND);
+            gl.Disable(sys::DEPTH_TEST);
+            gl.ClearBufferfv(sys::COLOR, 0, [0.0; 4].as_ptr());
+        }
+    }
+
+    fn read_pixels(&self) -> Vec<[u8; 4]> {
+        Offscreen::read_pixels(self)
     }
 }
 

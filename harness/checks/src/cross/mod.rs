@@ -1,0 +1,144 @@
+//! Every format in every way of use.
+//!
+//! It is judged by pixels, since some drivers' transform feedback is itself at fault, and ES 3.0
+//! cannot capture an indexed draw. It makes no GL call of its own and needs no thread, file or
+//! clock, so it runs wherever the library does.
+
+mod arrays;
+mod canvas;
+mod pools;
+mod streams;
+mod subject;
+
+use std::fmt;
+
+use glattrib::{AnyFormat, Context, Error};
+
+use crate::{Report, report::caught, spec};
+use canvas::{Canvas, Programs};
+pub use canvas::{SCREEN_SIDE, Screen};
+use subject::{Rate, Subject};
+
+/// A way to use a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Way {
+    /// An element for each vertex, under each kind of draw: with and without indices, instances,
+    /// a base vertex and a base instance, alone and in a multi-draw.
+    PerVertex,
+    /// An element for each instance, under the same draws.
+    PerInstance,
+    /// An element for every two instances, under the same draws.
+    PerTwoInstances,
+    /// `Stride::SameElement`, under the same draws.
+    SameElement,
+    /// Among other bytes, at the least alignment that the format allows.
+    Interleaved,
+    /// In a buffer that is written, copied into, resized and replaced between draws.
+    Rewritten,
+    /// In a stream, over more frames than it has regions.
+    Streamed,
+    /// In a pool, whose meshes come and go.
+    Pooled,
+    /// As the instances of pooled meshes.
+    PooledInstances,
+}
+
+impl Way {
+    /// Every way.
+    pub const ALL: &'static [Self] = &[
+        Self::PerVertex,
+        Self::PerInstance,
+        Self::PerTwoInstances,
+        Self::SameElement,
+        Self::Interleaved,
+        Self::Rewritten,
+        Self::Streamed,
+        Self::Pooled,
+        Self::PooledInstances,
+    ];
+
+    /// Whether the format may reach GL with a divisor, which can stand in for a stride of 0.
+    fn has_divisor(self) -> bool {
+        match self {
+            Self::PerInstance | Self::PerTwoInstances | Self::SameElement => true,
+            Self::PooledInstances => true,
+            Self::PerVertex | Self::Interleaved | Self::Rewritten => false,
+            Self::Streamed | Self::Pooled => false,
+        }
+    }
+
+    fn draw(self, subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Result<(), Error> {
+        match self {
+            Self::PerVertex => arrays::each_draw(subject, canvas, Rate::Vertex),
+            Self::PerInstance => arrays::each_draw(subject, canvas, Rate::Instances(1)),
+            Self::PerTwoInstances => arrays::each_draw(subject, canvas, Rate::Instances(2)),
+            Self::SameElement => arrays::each_draw(subject, canvas, Rate::Never),
+            Self::Interleaved => arrays::interleaved(subject, canvas),
+            Self::Rewritten => arrays::rewritten(subject, canvas),
+            Self::Streamed => streams::frames(subject, canvas),
+            Self::Pooled => pools::vertices(subject, canvas),
+            Self::PooledInstances => pools::instances(subject, canvas),
+        }
+    }
+}
+
+/// One format in one way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Case {
+    /// The format.
+    pub tuple: spec::Tuple,
+    /// The way.
+    pub way: Way,
+}
+
+impl Case {
+    /// The whole cross.
+    pub fn all() -> Vec<Self> {
+        let mut cases = Vec::new();
+        for tuple in spec::formats() {
+            cases.extend(Way::ALL.iter().map(|&way| Self { tuple, way }));
+        }
+        cases
+    }
+
+    fn format(self) -> Result<AnyFormat, Error> {
+        let spec::Tuple { class, ty, size, normalized } = self.tuple;
+        Ok(AnyFormat::from_gl(class, ty, size, normalized)?)
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.format() {
+            Ok(format) => write!(f, "{format}, {:?}", self.way),
+            Err(_) => write!(f, "{self:?}"),
+        }
+    }
+}
+
+/// Draws each case on `screen`, and compares what the shader read with the specification.
+///
+/// A case that is refused or panics counts as a difference, unless the context lacks its format.
+pub fn check_cross(gl: &Context, screen: &dyn Screen, cases: &[Case]) -> Result<Report, Error> {
+    let mut report = Report::default();
+    let mut programs = Programs::default();
+    for cases in cases.chunk_by(|a, b| a.tuple == b.tuple) {
+        let format = cases[0].format()?;
+        if format.required_capability().is_some_and(|needed| !gl.supports(needed)) {
+            report.unsupported += cases.len();
+            continue;
+        }
+        let subject = Subject::new(gl, cases[0].tuple, format);
+        let program = programs.get(gl, subject.tuple)?;
+        let mut canvas = Canvas::new(&subject, program, screen, &mut report)?;
+        for &case in cases {
+            canvas.begin(case);
+            if let Err(failure) = caught(|| case.way.draw(&subject, &mut canvas)) {
+                canvas.stopped(&failure);
+            }
+        }
+        canvas.finish();
+        report.checked += cases.len();
+    }
+    Ok(report)
+}
