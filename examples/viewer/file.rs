@@ -55,8 +55,9 @@ impl File {
                 .as_object_mut()
                 .map(|scene| scene.entry("nodes").or_insert(Value::Array(Vec::new())));
         }
-        let root: Root =
-            serde_json::from_value(json).map_err(|error| format!("not valid glTF: {error}"))?;
+        make_whole_numbers_integers(&mut json);
+        let root: Root = serde_path_to_error::deserialize(json)
+            .map_err(|error| format!("not valid glTF: `{}`: {}", error.path(), error.inner()))?;
 
         let load = |buffer: &gltf::json::Buffer| match &buffer.uri {
             Some(uri) => load_uri(uri, path),
@@ -98,6 +99,21 @@ pub fn get<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T> {
     items
         .get(index)
         .ok_or_else(|| format!("{what} {index} is used, but the file has {}", items.len()).into())
+}
+
+/// glTF lets an integer be written as `3.0` or `3e0`, but the gltf crate does not.
+fn make_whole_numbers_integers(json: &mut Value) {
+    match json {
+        Value::Array(items) => items.iter_mut().for_each(make_whole_numbers_integers),
+        Value::Object(members) => members.values_mut().for_each(make_whole_numbers_integers),
+        Value::Number(number) if number.is_f64() => {
+            let float = number.as_f64().unwrap_or(f64::NAN);
+            if float == (float as u64) as f64 {
+                *number = (float as u64).into();
+            }
+        }
+        _ => {}
+    }
 }
 
 fn check_support(json: &Value) -> Result {

@@ -26,6 +26,7 @@ mod state;
 mod target;
 mod uniform;
 mod uniform_block;
+mod variable;
 mod workaround;
 
 pub use backend::Backend;
@@ -42,10 +43,11 @@ pub(crate) use object::Object;
 pub use options::Options;
 pub use primitive::Primitive;
 pub use program::ShaderStage;
-pub(crate) use program::{Stages, Variable};
+pub(crate) use program::Stages;
 pub use query::AttribState;
 pub(crate) use state::{ArrayState, Attrib, Binding, Shift, Shifted};
 pub use uniform_block::UniformBlock;
+pub(crate) use variable::Variable;
 pub use workaround::Workaround;
 
 use crate::{capability::Capability, sys};

@@ -1,4 +1,4 @@
-//! Compiling, linking, and asking a program about itself.
+//! Compiling, linking, and finding a program's stages.
 
 use std::{
     ffi::{CStr, CString, c_char},
@@ -9,7 +9,6 @@ use super::{Driver, Primitive};
 use crate::{
     capability::Capability,
     sys::{self, Gl},
-    value::GlslType,
 };
 
 /// A programmable stage of a draw.
@@ -64,37 +63,8 @@ pub(crate) enum Stages {
     Tessellation,
 }
 
-/// An active input or uniform.
-#[derive(Clone, Debug)]
-pub(crate) struct Variable {
-    /// Without the `[0]` of an array.
-    pub name: String,
-    pub ty: GlslType,
-    /// The elements of an array, or 1. A compiler may leave out those after the last that is used.
-    pub len: u32,
-    /// The elements that the source declares, where that is known. It is at least `len`.
-    pub declared_len: Option<u32>,
-    pub location: u32,
-}
-
-/// An input or a uniform as GL lists it.
-struct Active {
-    name: String,
-    ty: GlslType,
-    len: u32,
-}
-
-impl Active {
-    /// The name without the `[0]` of an array.
-    fn bare_name(&self) -> &str {
-        self.name.strip_suffix("[0]").unwrap_or(&self.name)
-    }
-}
-
 type GetInteger = unsafe fn(&Gl, u32, u32, *mut i32);
 type GetLog = unsafe fn(&Gl, u32, i32, *mut i32, *mut c_char);
-type GetActive = unsafe fn(&Gl, u32, u32, i32, *mut i32, *mut i32, *mut u32, *mut c_char);
-type GetLocation = unsafe fn(&Gl, u32, *const c_char) -> i32;
 
 impl Driver {
     pub fn create_program(&self) -> u32 {
@@ -197,120 +167,64 @@ impl Driver {
         self.parameter(program, name, Gl::GetProgramiv).max(0) as u32
     }
 
-    /// The active inputs, without built-in ones such as `gl_VertexID`.
-    pub fn inputs(&self, program: u32) -> Vec<Variable> {
-        let inputs = self.active_inputs(program).into_iter();
-        inputs.filter_map(|input| self.locate(program, input, Gl::GetAttribLocation)).collect()
-    }
-
-    /// The active uniforms outside blocks.
-    pub fn uniforms(&self, program: u32) -> Vec<Variable> {
-        let uniforms = self.active_uniforms(program).into_iter();
-        uniforms.filter_map(|found| self.locate(program, found, Gl::GetUniformLocation)).collect()
-    }
-
-    /// The name of every active uniform, in the order of GL's indices.
-    pub(super) fn uniform_names(&self, program: u32) -> Vec<String> {
-        let uniforms = self.active_uniforms(program);
-        uniforms.iter().map(|uniform| uniform.bare_name().to_owned()).collect()
-    }
-
-    fn active_inputs(&self, program: u32) -> Vec<Active> {
-        let count = self.program_count(program, sys::ACTIVE_ATTRIBUTES);
-        let longest = self.program_count(program, sys::ACTIVE_ATTRIBUTE_MAX_LENGTH);
-        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveAttrib)).collect()
-    }
-
-    fn active_uniforms(&self, program: u32) -> Vec<Active> {
-        let count = self.program_count(program, sys::ACTIVE_UNIFORMS);
-        let longest = self.program_count(program, sys::ACTIVE_UNIFORM_MAX_LENGTH);
-        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveUniform)).collect()
-    }
-
-    fn active(&self, program: u32, index: u32, longest: u32, get: GetActive) -> Active {
-        let mut name = vec![0_u8; longest.max(255) as usize + 1];
-        let room = name.len() as i32;
-        let mut name_len = 0;
-        let mut len = 0;
-        let mut ty = 0;
-        // SAFETY: the name has the room that we state.
-        unsafe {
-            let name = name.as_mut_ptr().cast();
-            get(&self.gl, program, index, room, &mut name_len, &mut len, &mut ty, name);
-        }
-        name.truncate(name_len as usize);
-        Active {
-            name: String::from_utf8_lossy(&name).into_owned(),
-            ty: GlslType::from_gl(ty),
-            len: len.max(1) as u32,
-        }
-    }
-
-    /// `None` for what has no location: a built-in variable, or a member of a block.
-    fn locate(&self, program: u32, active: Active, get: GetLocation) -> Option<Variable> {
-        if active.name.starts_with("gl_") {
-            return None;
-        }
-        let name = CString::new(active.name.as_str()).ok()?;
-        // SAFETY: the name is a C string.
-        let location = u32::try_from(unsafe { get(&self.gl, program, name.as_ptr()) }).ok()?;
-        let is_array = active.len > 1 || active.name.ends_with(']');
-        Some(Variable {
-            name: active.bare_name().to_owned(),
-            ty: active.ty,
-            len: active.len,
-            declared_len: if is_array { None } else { Some(1) },
-            location,
-        })
-    }
-
     fn attached_shaders(&self, program: u32) -> Vec<u32> {
-        let mut shaders = vec![
-            0;
-            self.parameter(program, sys::ATTACHED_SHADERS, Gl::GetProgramiv).max(0)
-                as usize
-        ];
+        let mut shaders = vec![0; self.program_count(program, sys::ATTACHED_SHADERS) as usize];
+        let room = shaders.len() as i32;
         // SAFETY: the list has the room that we state.
-        unsafe {
-            self.gl.GetAttachedShaders(
-                program,
-                shaders.len() as i32,
-                ptr::null_mut(),
-                shaders.as_mut_ptr(),
-            )
-        };
+        unsafe { self.gl.GetAttachedShaders(program, room, ptr::null_mut(), shaders.as_mut_ptr()) };
         shaders
     }
 
-    /// Which primitives a linked program takes.
-    pub fn stages(&self, program: u32) -> Stages {
+    /// The type of each attached shader, such as `GL_VERTEX_SHADER`.
+    pub(super) fn attached_kinds(&self, program: u32) -> Vec<u32> {
         let kind = |&shader: &u32| self.parameter(shader, sys::SHADER_TYPE, Gl::GetShaderiv) as u32;
-        let attached: Vec<_> = self.attached_shaders(program).iter().map(kind).collect();
-        let ask = |only: Option<&[u32]>| {
-            let get = |stage: ShaderStage, name: u32| {
-                let (kind, _, capability) = stage.facts();
-                let possible = capability.is_none_or(|c| self.has(c))
-                    && only.is_none_or(|kinds| kinds.contains(&kind));
-                possible
-                    .then(|| self.parameter(program, name, Gl::GetProgramiv))
-                    .filter(|&value| value >= 0)
-            };
-            if get(ShaderStage::TessEvaluation, sys::TESS_GEN_MODE).is_some() {
-                return Stages::Tessellation;
-            }
-            use Primitive::*;
-            let input = get(ShaderStage::Geometry, sys::GEOMETRY_INPUT_TYPE);
-            let mut families =
-                [Points, Lines, Triangles, LinesAdjacency, TrianglesAdjacency].into_iter();
-            families
-                .find(|family| input == Some(family.to_gl() as i32))
-                .map_or(Stages::Plain, Stages::Geometry)
-        };
-        // Once the shaders are detached, only a refused query shows that a stage is missing.
-        if attached.contains(&sys::VERTEX_SHADER) {
-            ask(Some(&attached))
-        } else {
-            self.quietly(|| ask(None))
+        self.attached_shaders(program).iter().map(kind).collect()
+    }
+
+    /// Which primitives a linked program takes. `None` if only a GL error could tell, and this
+    /// context makes errors undefined.
+    pub fn stages(&self, program: u32) -> Option<Stages> {
+        if self.attached_kinds(program).contains(&sys::VERTEX_SHADER) {
+            return Some(self.attached_stages(program));
         }
+        let geometry = self.has(Capability::GeometryShaders);
+        let tessellation = self.has(Capability::Tessellation);
+        if (geometry || tessellation) && self.is_no_error_context() {
+            return None;
+        }
+        // Once the shaders are detached, only a refused query shows that a stage is missing.
+        Some(self.quietly(|| self.ask_stages(program, geometry, tessellation)))
+    }
+
+    /// [`stages`](Self::stages) for a program whose shaders are attached.
+    pub fn attached_stages(&self, program: u32) -> Stages {
+        let attached = self.attached_kinds(program);
+        let has = |stage: ShaderStage| {
+            let (kind, _, capability) = stage.facts();
+            attached.contains(&kind) && capability.is_none_or(|capability| self.has(capability))
+        };
+        self.ask_stages(program, has(ShaderStage::Geometry), has(ShaderStage::TessEvaluation))
+    }
+
+    /// Asks about the stages that the program may have.
+    fn ask_stages(&self, program: u32, geometry: bool, tessellation: bool) -> Stages {
+        use Primitive::*;
+        if tessellation && self.parameter(program, sys::TESS_GEN_MODE, Gl::GetProgramiv) >= 0 {
+            return Stages::Tessellation;
+        }
+        if geometry {
+            let input = self.parameter(program, sys::GEOMETRY_INPUT_TYPE, Gl::GetProgramiv);
+            for family in [Points, Lines, Triangles, LinesAdjacency, TrianglesAdjacency] {
+                if input == family.to_gl() as i32 {
+                    return Stages::Geometry(family);
+                }
+            }
+        }
+        Stages::Plain
+    }
+
+    /// The context is desktop GL or ES 3.2, which have flags.
+    fn is_no_error_context(&self) -> bool {
+        self.integer(sys::CONTEXT_FLAGS) as u32 & sys::CONTEXT_FLAG_NO_ERROR_BIT != 0
     }
 }

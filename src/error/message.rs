@@ -116,8 +116,9 @@ impl fmt::Display for Error {
             Self::InputMisplaced { input, location, field, field_location } => write!(
                 f,
                 "shader input `{input}` is at location {location}, but the field {field} is at \
-                 location {field_location}.\nMake the locations agree, or link with `&[]` for the \
-                 layouts and call `VertexArray::set_locations_from`."
+                 location {field_location}.\nMake the locations agree, as with \
+                 `#[vertex(location = {location})]` on the field, or link with `&[]` for the layouts \
+                 and call `VertexArray::set_locations_from`."
             ),
             Self::InputUnfed { array, input, location, mend } => write!(
                 f,

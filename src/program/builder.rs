@@ -1,6 +1,9 @@
 use std::ffi::CString;
 
-use super::{Program, link, source};
+use super::{
+    Program, link,
+    source::{Dialect, Source},
+};
 use crate::{
     context::{AttribIndex, Context, Feed, Origin, Ownership},
     driver::{Object, ShaderStage},
@@ -27,7 +30,7 @@ use crate::{
 #[derive(Clone, Debug)]
 #[must_use = "call `build` to link the program"]
 pub struct ProgramBuilder<'a> {
-    shaders: Vec<(ShaderStage, &'a str)>,
+    shaders: Vec<(ShaderStage, Vec<&'a str>)>,
     layouts: Vec<Layout>,
     bound: Vec<(&'a str, AttribIndex)>,
     varyings: Vec<&'a str>,
@@ -35,7 +38,8 @@ pub struct ProgramBuilder<'a> {
 
 impl<'a> ProgramBuilder<'a> {
     pub(super) fn new(vertex: &'a str, fragment: &'a str) -> Self {
-        let shaders = vec![(ShaderStage::Vertex, vertex), (ShaderStage::Fragment, fragment)];
+        let shaders =
+            vec![(ShaderStage::Vertex, vec![vertex]), (ShaderStage::Fragment, vec![fragment])];
         Self { shaders, layouts: Vec::new(), bound: Vec::new(), varyings: Vec::new() }
     }
 
@@ -46,9 +50,32 @@ impl<'a> ProgramBuilder<'a> {
     }
 
     /// Sets the source of a stage, such as a geometry or a tessellation shader.
-    pub fn stage(mut self, stage: ShaderStage, source: &'a str) -> Self {
+    pub fn stage(self, stage: ShaderStage, source: &'a str) -> Self {
+        self.stage_sources(stage, &[source])
+    }
+
+    /// Sets the source of a stage to several texts, which are compiled one after another as one.
+    ///
+    /// Each starts on a new line, and any of them may start with the `#version`. The compiler's log
+    /// counts lines within each text, and gives that text's place in the list, from 0.
+    ///
+    /// ```
+    /// use glattrib::{Program, ShaderStage};
+    ///
+    /// const VERTEX: &str = "void main() { gl_Position = vec4(0); }";
+    /// const FOG: &str = "vec4 fogged(vec4 color) { return mix(color, vec4(1), DENSITY); }";
+    /// const FRAGMENT: &str = "out vec4 pixel; void main() { pixel = fogged(vec4(0)); }";
+    ///
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// let program = Program::builder(VERTEX, FRAGMENT)
+    ///     .stage_sources(ShaderStage::Fragment, &["#define DENSITY 0.2", FOG, FRAGMENT])
+    ///     .build(&gl)?;
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
+    #[doc(alias = "glShaderSource")]
+    pub fn stage_sources(mut self, stage: ShaderStage, sources: &[&'a str]) -> Self {
         self.shaders.retain(|&(other, _)| other != stage);
-        self.shaders.push((stage, source));
+        self.shaders.push((stage, sources.to_vec()));
         self
     }
 
@@ -84,18 +111,19 @@ impl<'a> ProgramBuilder<'a> {
             CString::new(name).map_err(|_| Error::InvalidName { name: name.to_owned() })
         });
         let varyings = varyings.collect::<Result<Vec<_>, _>>()?;
-        let sources = self.shaders.iter().map(|&(stage, text)| {
+        let mut sources = Vec::new();
+        for (stage, texts) in &self.shaders {
             gl.require(stage.required_capability(), format_args!("a {stage} shader"))?;
-            let prepared = source::prepare(text, gl.info());
-            prepared.map(|text| (stage, text)).map_err(|log| Error::Compile { stage, log })
-        });
-        let sources = sources.collect::<Result<Vec<_>, _>>()?;
+            sources.push(Source::new(*stage, texts)?);
+        }
+        let dialect = Dialect::new(gl.info().api, gl.info().version, &sources);
 
         let driver = gl.acting()?;
         let handle = gl.register(Object::Program(driver.create_program()), Ownership::Owned);
-        for (stage, text) in sources {
-            let compiled = driver.attach_shader(handle.name(), stage, &text);
-            compiled.map_err(|log| Error::Compile { stage, log })?;
+        for source in &sources {
+            let text = source.with_header(dialect);
+            let compiled = driver.attach_shader(handle.name(), source.stage, &text);
+            compiled.map_err(|log| source.error(log))?;
         }
         let inputs = link::link(driver, handle.name(), &feeds, &bound, &varyings)?;
         if !varyings.is_empty() {
@@ -104,8 +132,9 @@ impl<'a> ProgramBuilder<'a> {
                 link::is_explicit(driver, handle.name(), &varyings, input);
             }
         }
-        let mut program = Program::wrap(driver, handle, inputs, Some(varyings));
-        let texts: Vec<&str> = self.shaders.iter().map(|&(_, text)| text).collect();
+        let stages = driver.attached_stages(handle.name());
+        let mut program = Program::wrap(driver, handle, inputs, stages, Some(varyings));
+        let texts: Vec<&str> = sources.iter().map(|source| source.body.as_str()).collect();
         program.read_sources(&texts);
         program.check_named_inputs(&feeds)?;
         Ok(program)

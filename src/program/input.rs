@@ -15,12 +15,56 @@ pub struct ShaderInput {
 }
 
 impl ShaderInput {
-    /// The inputs of a linked program, in order of location.
-    pub(super) fn all(driver: &Driver, program: u32) -> Vec<Self> {
-        let input = |variable| Self { variable, explicit: Cell::new(None) };
-        let mut inputs: Vec<_> = driver.inputs(program).into_iter().map(input).collect();
-        inputs.sort_by_key(Self::location);
-        inputs
+    /// The inputs of a linked program, in order of location. The error says why they are unknown.
+    pub(super) fn all(driver: &Driver, program: u32) -> Result<Vec<Self>, &'static str> {
+        let mut variables = driver.inputs(program);
+        variables.sort_by_key(|variable| variable.location);
+        let mut inputs: Vec<Self> = Vec::new();
+        for mut variable in variables {
+            // GL lists an array of arrays by its rows: `a[0]`, `a[1]` and so on.
+            let (array, indices) = variable.name.split_once('[').unwrap_or((&variable.name, ""));
+            if let Some(first) = inputs.iter_mut().find(|input| input.name() == array) {
+                first.add_row(&variable)?;
+                continue;
+            }
+            if indices.chars().all(|c| matches!(c, '0' | '[' | ']')) {
+                variable.name = array.to_owned();
+            }
+            let input = Self { variable, explicit: Cell::new(None) };
+            if input.is_built_in() {
+                input.explicit.set(Some(true));
+            }
+            inputs.push(input);
+        }
+        inputs.sort_by_key(|input| (input.location(), !input.is_built_in()));
+        Ok(inputs)
+    }
+
+    /// Extends an array of arrays to the end of a later row.
+    fn add_row(&mut self, row: &Variable) -> Result<(), &'static str> {
+        // Mesa counts two locations for each such vector here, though the shader takes one. A gap
+        // can also be elements that the compiler has removed, and nothing tells the two apart.
+        let is_wide = self.scalar_type() == Some(ScalarType::Double) && self.components() > 2;
+        if is_wide && row.location != self.end() {
+            return Err(
+                "the driver does not say where the rows of an input lie, which is an array \
+                        of arrays of `dvec3`, `dvec4` or their matrices; declare it as one array",
+            );
+        }
+        let before = (row.location - self.location()) / u32::from(self.variable.ty.columns);
+        self.variable.len = self.variable.len.max(before.saturating_add(row.len));
+        Ok(())
+    }
+
+    /// Whether it is `gl_Vertex`, the one built-in input that an attribute feeds.
+    pub(super) fn is_built_in(&self) -> bool {
+        self.name().starts_with("gl_")
+    }
+
+    /// The components that an attribute must have for this input to read only those. It is more
+    /// than its own after a `layout(component = …)`.
+    pub(super) fn components_reached(&self) -> usize {
+        self.variable.first_component as usize + self.components()
     }
 
     /// The name, without the `[0]` of an array.

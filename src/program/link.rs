@@ -37,40 +37,78 @@ pub(super) fn link(
     for &(name, location) in &names {
         driver.bind_attrib_location(program, location, name);
     }
-    let link = || link_with(driver, program, varyings).map_err(|log| Error::Link { log });
-    let mut inputs = link()?;
+    let mut inputs = link_with(driver, program, varyings).map_err(|log| Error::Link { log })?;
 
     let max_attribs = driver.features().limits.max_attribs;
     let supplied = feeds.iter().fold(0, |mask, feed| mask | 1 << feed.location);
     let mut taken = inputs.iter().fold(supplied, |mask, input| mask | input.mask());
-    let mut moved = Vec::new();
-    for input in inputs.iter().filter(|input| names.iter().all(|&(name, _)| name != input.name())) {
-        let is_free = |&first: &u32| location_mask(first, input.columns()) & taken == 0;
-        let free = (0..(max_attribs + 1).saturating_sub(input.columns())).rfind(is_free);
-        let target = free.filter(|_| input.mask() & supplied != 0);
-        driver.bind_attrib_location(program, target.unwrap_or(input.location()), input.name());
-        if let Some(target) = target {
-            taken |= location_mask(target, input.columns());
-            moved.push((input.name().to_owned(), target));
+    let is_bound = |input: &ShaderInput| names.iter().any(|&(name, _)| name == input.name());
+    let mut unbound = inputs.clone();
+    unbound.retain(|input| !is_bound(input) && !input.is_built_in());
+
+    let mut moves = move_away(driver, program, &unbound, supplied, taken);
+    let mut needs_link = !moves.is_empty();
+    while needs_link {
+        match (link_with(driver, program, varyings), moves.first()) {
+            (Ok(relinked), _) => {
+                inputs = relinked;
+                needs_link = false;
+            }
+            // On ES, an unused input keeps its explicit location, and GL does not list it. Only a
+            // failed link shows that one is in the way, so try again further down.
+            (Err(_), Some(first)) => {
+                taken |= 1 << (first.to + first.input.columns() - 1);
+                moves = move_away(driver, program, &unbound, supplied, taken);
+            }
+            (Err(log), None) => return Err(Error::Link { log }),
         }
-    }
-    if !moved.is_empty() {
-        inputs = link()?;
     }
 
     for input in &inputs {
-        let stayed = moved.iter().find(|(name, _)| name == input.name());
-        let was_bound = bound.iter().any(|&(name, _)| name == input.name());
-        input.explicit.set(was_bound.then_some(true).or(stayed.map(|m| m.1 != input.location())));
-        let (last, allowed) = (u64::from(input.end() - 1), 0..max_attribs.into());
+        if bound.iter().any(|&(name, _)| name == input.name()) {
+            input.explicit.set(Some(true));
+        } else if let Some(moved) = moves.iter().find(|moved| moved.input.name() == input.name()) {
+            input.explicit.set(Some(moved.to != input.location()));
+        }
         Error::check_limit(
             format_args!("the last location of `{}`", input.name()),
-            last,
-            allowed,
+            u64::from(input.end() - 1),
+            0..max_attribs.into(),
             "`Limits::max_attribs`",
         )?;
     }
     Ok(inputs)
+}
+
+/// An input that has been bound to another location.
+struct Move<'a> {
+    input: &'a ShaderInput,
+    to: u32,
+}
+
+/// Binds each input that lies on a `supplied` location to the highest that is not `taken`, if there
+/// is one, and each other input to where it is.
+fn move_away<'a>(
+    driver: &Driver,
+    program: u32,
+    inputs: &'a [ShaderInput],
+    supplied: u64,
+    mut taken: u64,
+) -> Vec<Move<'a>> {
+    let max_attribs = driver.features().limits.max_attribs;
+    let mut moves = Vec::new();
+    for input in inputs {
+        let mut starts = 0..(max_attribs + 1).saturating_sub(input.columns());
+        let free = starts.rfind(|&first| location_mask(first, input.columns()) & taken == 0);
+        let mut location = input.location();
+        if let (Some(to), true) = (free, input.mask() & supplied != 0) {
+            location = to;
+            taken |= location_mask(to, input.columns());
+            moves.push(Move { input, to });
+        }
+        driver.bind_attrib_location(program, location, input.name());
+    }
+    moves
 }
 
 /// Whether the source fixes the location of `input`. It links a copy, once, to find out.
@@ -98,5 +136,5 @@ fn link_with(
     varyings: &[CString],
 ) -> Result<Vec<ShaderInput>, String> {
     driver.link(program, varyings)?;
-    Ok(ShaderInput::all(driver, program))
+    ShaderInput::all(driver, program).map_err(str::to_owned)
 }

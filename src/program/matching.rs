@@ -121,7 +121,7 @@ fn check_type(
 ) -> Result<(), Error> {
     let given = format.scalar_type();
     // GL fills in missing components, except for doubles.
-    let enough = given != ScalarType::Double || format.components() >= input.components();
+    let enough = given != ScalarType::Double || format.components() >= input.components_reached();
     if input.scalar_type() == Some(given) && enough {
         return Ok(());
     }

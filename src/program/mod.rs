@@ -3,6 +3,7 @@
 mod block;
 mod builder;
 mod input;
+mod lines;
 mod link;
 mod matching;
 mod scan;
@@ -47,8 +48,11 @@ use crate::{
 /// # Source
 ///
 /// Source without a `#version` gets `330 core`, or on ES `300 es` with high precision, so one text
-/// runs on both. A byte-order mark, CRLF, comments before `#version` and accents in comments are
-/// accepted on every driver, and errors keep your line numbers.
+/// runs on both. A tessellation stage gets `400 core`, or the extension. ES links only stages of one
+/// version, so there it gets that of the other stages, and `320 es` beside geometry or tessellation.
+///
+/// A byte-order mark, CRLF, comments before `#version` and accents in comments are accepted on every
+/// driver, and errors keep your line numbers.
 ///
 /// # The match with an array
 ///
@@ -56,6 +60,9 @@ use crate::{
 /// input then needs a field of its name, or an explicit location with a field there, or a constant.
 /// What feeds it must be of its class: float, signed, unsigned or double. Attributes that were
 /// specified by number, and adopted programs, are matched by location and class alone.
+///
+/// In a compatibility profile, `gl_Vertex` is a `vec4` at location 0. `gl_Color` and the other
+/// fixed-function inputs read GL's own current values, which are yours to set.
 pub struct Program {
     pub(crate) id: u64,
     pub(crate) handle: Handle,
@@ -112,7 +119,8 @@ impl Program {
     ///
     /// # Errors
     ///
-    /// If `name` is no linked program.
+    /// If `name` is no linked program. A context without errors (`KHR_no_error`) may not be asked
+    /// what it would refuse, so there the shaders must still be attached.
     #[allow(unsafe_code)]
     pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
         let driver = gl.current()?;
@@ -120,17 +128,28 @@ impl Program {
         if !driver.is_linked_program(name) {
             return refuse("it is no program, or has not linked");
         }
-        let inputs = ShaderInput::all(driver, name);
+        let inputs = match ShaderInput::all(driver, name) {
+            Ok(inputs) => inputs,
+            Err(reason) => return refuse(reason),
+        };
         if inputs.iter().any(|input| input.end() > gl.limits().max_attribs) {
             return refuse("an input lies beyond `Limits::max_attribs`");
         }
-        Ok(Self::wrap(driver, gl.register(Object::Program(name), ownership), inputs, None))
+        let Some(stages) = driver.stages(name) else {
+            return refuse(
+                "its shaders are detached, and a no-error context cannot be asked for its stages; \
+                 adopt it before you detach them",
+            );
+        };
+        let handle = gl.register(Object::Program(name), ownership);
+        Ok(Self::wrap(driver, handle, inputs, stages, None))
     }
 
     fn wrap(
         driver: &Driver,
         handle: Handle,
         inputs: Vec<ShaderInput>,
+        stages: Stages,
         varyings: Option<Vec<CString>>,
     ) -> Self {
         let mut uniforms = driver.uniforms(handle.name());
@@ -142,7 +161,7 @@ impl Program {
             sees_ranges: true,
             uniforms,
             blocks: driver.uniform_blocks(handle.name()),
-            stages: driver.stages(handle.name()),
+            stages,
             varyings,
             accepted: RefCell::default(),
             handle,
@@ -166,7 +185,8 @@ impl Program {
     /// The active inputs in order of location, without built-in ones such as `gl_VertexID`.
     #[doc(alias = "glGetActiveAttrib")]
     pub fn inputs(&self) -> &[ShaderInput] {
-        &self.inputs
+        // `gl_Vertex` comes first.
+        &self.inputs[self.inputs.partition_point(ShaderInput::is_built_in)..]
     }
 
     /// The first location of an input.

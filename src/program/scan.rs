@@ -4,6 +4,8 @@
 
 use std::collections::HashMap;
 
+use super::lines::{is_word, lines};
+
 /// Whether it may read a built-in that starts afresh with each range, or text that we cannot see.
 pub(super) fn sees_ranges(source: &str) -> bool {
     let source = join_continued_lines(source);
@@ -18,10 +20,11 @@ fn join_continued_lines(source: &str) -> String {
 }
 
 /// The length of each uniform array whose every declaration gives it as a plain number.
-pub(super) fn array_lengths<'a>(sources: &[&'a str]) -> HashMap<&'a str, u32> {
-    let mut lengths: HashMap<&str, Option<u32>> = HashMap::new();
+pub(super) fn array_lengths(sources: &[&str]) -> HashMap<String, u32> {
+    let mut lengths: HashMap<String, Option<u32>> = HashMap::new();
     for source in sources {
-        let tokens = tokens(source);
+        let code: Vec<String> = lines(source).map(|line| line.code).collect();
+        let tokens: Vec<&str> = code.iter().flat_map(|line| tokens(line)).collect();
         for statement in tokens.split(|&token| token == ";") {
             let Some(start) = statement.iter().position(|&token| token == "uniform") else {
                 continue;
@@ -32,7 +35,7 @@ pub(super) fn array_lengths<'a>(sources: &[&'a str]) -> HashMap<&'a str, u32> {
                     _ => None,
                 };
                 // The branches of an `#if` may differ, and then the longest counts.
-                let known = lengths.entry(statement[at]).or_insert(length);
+                let known = lengths.entry(statement[at].to_owned()).or_insert(length);
                 *known = known.zip(length).map(|(known, length)| known.max(length));
             }
         }
@@ -40,36 +43,17 @@ pub(super) fn array_lengths<'a>(sources: &[&'a str]) -> HashMap<&'a str, u32> {
     lengths.into_iter().filter_map(|(name, length)| Some((name, length?))).collect()
 }
 
-/// Words, numbers and single marks, without comments.
-fn tokens(source: &str) -> Vec<&str> {
-    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+/// Words, numbers and single marks.
+fn tokens(code: &str) -> Vec<&str> {
     let mut tokens = Vec::new();
-    let mut rest = skip_blanks(source);
+    let mut rest = code.trim_start();
     while let Some(first) = rest.chars().next() {
         let word_end = rest.find(|c| !is_word(c)).unwrap_or(rest.len());
         let (token, after) = rest.split_at(word_end.max(first.len_utf8()));
         tokens.push(token);
-        rest = skip_blanks(after);
+        rest = after.trim_start();
     }
     tokens
-}
-
-/// What follows the leading white space and comments.
-pub(super) fn skip_blanks(source: &str) -> &str {
-    let mut rest = source.trim_start();
-    loop {
-        let after = if let Some(comment) = rest.strip_prefix("//") {
-            comment.split_once('\n')
-        } else if let Some(comment) = rest.strip_prefix("/*") {
-            comment.split_once("*/")
-        } else {
-            None
-        };
-        match after {
-            Some((_, after)) => rest = after.trim_start(),
-            None => return rest,
-        }
-    }
 }
 
 #[cfg(test)]

@@ -43,7 +43,8 @@ pub(super) fn rust_types(input: &ShaderInput, format: AnyFormat) -> Option<Strin
         ScalarType::Uint => vec![format!("u{}", bits.min(32))],
         ScalarType::Double => vec!["f64".into()],
     };
-    let size = if wanted == ScalarType::Double { input.components() } else { format.components() };
+    let size =
+        if wanted == ScalarType::Double { input.components_reached() } else { format.components() };
     let vector = |component: &String| match size {
         1 => format!("`{component}`"),
         _ => format!("`[{component}; {size}]`"),

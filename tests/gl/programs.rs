@@ -1,5 +1,8 @@
 //! Source as editors save it, compile and link errors, and uniforms.
 
+mod drivers;
+mod inputs;
+mod sources;
 mod uniforms;
 
 use glattrib::*;

@@ -129,3 +129,32 @@ fn numbers_that_point_nowhere_end_in_a_message() {
         }
     }
 }
+
+#[test]
+fn an_integer_may_be_written_as_a_float() {
+    let plain = triangle("integers.gltf", 1.0, |file| {
+        file["meshes"][0]["primitives"][0]["mode"] = 4.into();
+    });
+    let mut text = fs::read_to_string(&plain).unwrap();
+    for (integer, float) in [(":0", ":0.0"), ("[0]", "[-0.0]"), (":52", ":5.2e1"), (":3", ":3.0")] {
+        assert!(text.contains(integer));
+        text = text.replace(integer, float);
+    }
+    text = text.replace(":5126", ":5126.0").replace(":4", ":4.0");
+    fs::write(scratch("floats.gltf"), text).unwrap();
+    assert!(view(plain).0 == view(scratch("floats.gltf")).0);
+}
+
+#[test]
+fn a_value_of_the_wrong_type_is_named_by_its_place() {
+    let cases = [
+        ("/accessors/0/count", json!(2.5), "`accessors[0].count`"),
+        ("/nodes/0/mesh", json!("first"), "`nodes[0].mesh`"),
+        ("/scenes/0/nodes/0", json!(-1), "`scenes[0].nodes[0]`"),
+    ];
+    for (pointer, value, place) in cases {
+        let path = triangle("typed.gltf", 1.0, |file| *file.pointer_mut(pointer).unwrap() = value);
+        let message = refusal(path);
+        assert!(message.contains(place), "{message}");
+    }
+}

@@ -1,0 +1,178 @@
+//! Asking a program about its inputs and uniforms.
+
+use std::{
+    ffi::{CString, c_char},
+    ptr,
+};
+
+use super::{Api, Driver};
+use crate::{
+    format::ScalarType,
+    sys::{self, Gl},
+    value::{GlslType, Scalar},
+};
+
+/// An active input or uniform.
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    /// Without the `[0]` of an array.
+    pub name: String,
+    pub ty: GlslType,
+    /// The elements of an array, or 1. A compiler may leave out those after the last that is used.
+    pub len: u32,
+    /// The elements that the source declares, where that is known. It is at least `len`.
+    pub declared_len: Option<u32>,
+    pub location: u32,
+    /// The first double of its attribute that an input of doubles reads. It is 0 for all others.
+    pub first_component: u32,
+}
+
+impl Variable {
+    /// The position of a compatibility profile, which is another name for attribute 0.
+    fn gl_vertex() -> Self {
+        Self {
+            name: "gl_Vertex".to_owned(),
+            ty: GlslType::from_gl(sys::FLOAT_VEC4),
+            len: 1,
+            declared_len: Some(1),
+            location: 0,
+            first_component: 0,
+        }
+    }
+}
+
+/// An input or a uniform as GL lists it.
+struct Active {
+    name: String,
+    ty: GlslType,
+    len: u32,
+}
+
+impl Active {
+    /// The name without the `[0]` of an array.
+    fn bare_name(&self) -> &str {
+        self.name.strip_suffix("[0]").unwrap_or(&self.name)
+    }
+}
+
+type GetActive = unsafe fn(&Gl, u32, u32, i32, *mut i32, *mut i32, *mut u32, *mut c_char);
+type GetLocation = unsafe fn(&Gl, u32, *const c_char) -> i32;
+
+impl Driver {
+    /// The active inputs that attributes feed, which leaves out such as `gl_VertexID`.
+    pub fn inputs(&self, program: u32) -> Vec<Variable> {
+        let mut inputs = Vec::new();
+        for active in self.active_inputs(program) {
+            if active.name == "gl_Vertex" {
+                inputs.push(Variable::gl_vertex());
+            } else if let Some(mut input) = self.locate(program, &active, Gl::GetAttribLocation) {
+                input.first_component = self.first_double(program, &active);
+                inputs.push(input);
+            }
+        }
+        if inputs.is_empty() && self.has_fixed_vertex_stage(program) {
+            inputs.push(Variable::gl_vertex());
+        }
+        inputs
+    }
+
+    /// Whether a compatibility profile would transform attribute 0 with no vertex shader.
+    fn has_fixed_vertex_stage(&self, program: u32) -> bool {
+        if !self.features.info.compatibility {
+            return false;
+        }
+        let attached = self.attached_kinds(program);
+        !attached.is_empty() && !attached.contains(&sys::VERTEX_SHADER)
+    }
+
+    /// See [`Variable::first_component`]. `layout(component = …)` is core from OpenGL 4.4.
+    fn first_double(&self, program: u32, input: &Active) -> u32 {
+        let gl = &self.gl;
+        let info = &self.features.info;
+        let can_ask = info.api == Api::Gl
+            && info.version >= (4, 4)
+            && gl.GetProgramResourceIndex.is_loaded()
+            && gl.GetProgramResourceiv.is_loaded();
+        if !can_ask || input.ty.scalar != Scalar::Number(ScalarType::Double) {
+            return 0;
+        }
+        let name = CString::new(input.name.as_str()).unwrap_or_default();
+        let interface = sys::PROGRAM_INPUT;
+        // SAFETY: the name is a C string.
+        let index = unsafe { gl.GetProgramResourceIndex(program, interface, name.as_ptr()) };
+        let mut words = 0;
+        if index != sys::INVALID_INDEX {
+            let property = &sys::LOCATION_COMPONENT;
+            let no_count = ptr::null_mut();
+            // SAFETY: there is one property, and room for one answer.
+            unsafe {
+                gl.GetProgramResourceiv(
+                    program, interface, index, 1, property, 1, no_count, &mut words,
+                );
+            }
+        }
+        words.max(0) as u32 / 2
+    }
+
+    /// The active uniforms outside blocks.
+    pub fn uniforms(&self, program: u32) -> Vec<Variable> {
+        let uniforms = self.active_uniforms(program).into_iter();
+        uniforms.filter_map(|found| self.locate(program, &found, Gl::GetUniformLocation)).collect()
+    }
+
+    /// The name of every active uniform, in the order of GL's indices.
+    pub(super) fn uniform_names(&self, program: u32) -> Vec<String> {
+        let uniforms = self.active_uniforms(program);
+        uniforms.iter().map(|uniform| uniform.bare_name().to_owned()).collect()
+    }
+
+    fn active_inputs(&self, program: u32) -> Vec<Active> {
+        let count = self.program_count(program, sys::ACTIVE_ATTRIBUTES);
+        let longest = self.program_count(program, sys::ACTIVE_ATTRIBUTE_MAX_LENGTH);
+        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveAttrib)).collect()
+    }
+
+    fn active_uniforms(&self, program: u32) -> Vec<Active> {
+        let count = self.program_count(program, sys::ACTIVE_UNIFORMS);
+        let longest = self.program_count(program, sys::ACTIVE_UNIFORM_MAX_LENGTH);
+        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveUniform)).collect()
+    }
+
+    fn active(&self, program: u32, index: u32, longest: u32, get: GetActive) -> Active {
+        let mut name = vec![0_u8; longest.max(255) as usize + 1];
+        let room = name.len() as i32;
+        let mut name_len = 0;
+        let mut len = 0;
+        let mut ty = 0;
+        // SAFETY: the name has the room that we state.
+        unsafe {
+            let name = name.as_mut_ptr().cast();
+            get(&self.gl, program, index, room, &mut name_len, &mut len, &mut ty, name);
+        }
+        name.truncate(name_len as usize);
+        Active {
+            name: String::from_utf8_lossy(&name).into_owned(),
+            ty: GlslType::from_gl(ty),
+            len: len.max(1) as u32,
+        }
+    }
+
+    /// `None` for what has no location: a built-in variable, or a member of a block.
+    fn locate(&self, program: u32, active: &Active, get: GetLocation) -> Option<Variable> {
+        if active.name.starts_with("gl_") {
+            return None;
+        }
+        let name = CString::new(active.name.as_str()).ok()?;
+        // SAFETY: the name is a C string.
+        let location = u32::try_from(unsafe { get(&self.gl, program, name.as_ptr()) }).ok()?;
+        let is_array = active.len > 1 || active.name.ends_with(']');
+        Some(Variable {
+            name: active.bare_name().to_owned(),
+            ty: active.ty,
+            len: active.len,
+            declared_len: if is_array { None } else { Some(1) },
+            location,
+            first_component: 0,
+        })
+    }
+}
