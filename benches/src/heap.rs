@@ -27,6 +27,12 @@ unsafe impl GlobalAlloc for Counting {
         // SAFETY: the caller's contract.
         unsafe { System.dealloc(pointer, layout) }
     }
+
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        HELD.set(HELD.get() + size as isize - layout.size() as isize);
+        // SAFETY: the caller's contract.
+        unsafe { System.realloc(pointer, layout, size) }
+    }
 }
 
 /// What `make` returns, and the bytes that this holds.

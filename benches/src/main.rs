@@ -1,11 +1,18 @@
 //! Times glattrib beside raw GL and its peers. docs/performance.md gives the method.
 
 mod build;
+mod debug;
 mod draws;
+mod frames;
+mod growth;
 mod heap;
 mod instructions;
+#[cfg(feature = "peers")]
 mod packing;
+mod page;
+#[cfg(feature = "peers")]
 mod peers;
+mod pool;
 mod raw;
 mod report;
 mod scaling;
@@ -13,21 +20,36 @@ mod scene;
 mod timing;
 mod transfers;
 
-use std::{env, process::Command};
+use std::{
+    env,
+    path::{Path, PathBuf},
+    process::Command,
+};
 
+use frames::FRAMES;
 use report::Report;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Group = fn(&mut Report) -> Result;
 
-const GROUPS: [(&str, Group); 8] = [
-    ("draws", draws::measure),
+/// A group whose name ends in `_noop` runs under `GALLIUM_NOOP=1`, in a process of its own.
+const GROUPS: &[(&str, Group)] = &[
+    ("frames", frames::measure),
+    ("frames_noop", frames::measure),
     ("instructions", instructions::measure),
+    ("draws", draws::measure),
+    ("draws_noop", draws::measure),
+    ("pool", pool::measure),
+    ("pool_noop", pool::measure),
     ("upload", transfers::upload),
     ("stream", transfers::stream),
+    ("stream_noop", transfers::stream),
+    #[cfg(feature = "peers")]
     ("packing", packing::measure),
+    ("memory", scaling::memory),
     ("scaling", scaling::measure),
-    ("debug", draws::measure_debug_build),
+    ("growth", growth::measure),
+    ("debug", debug::measure),
     ("build", build::measure),
 ];
 
@@ -35,42 +57,55 @@ fn main() -> Result {
     let arguments: Vec<String> = env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
     match arguments[..] {
-        // Parts that need a process of their own.
-        ["--count", side] => return instructions::count(side),
-        ["--noop"] => return draws::measure_noop(&mut Report::default()),
-        ["--frame"] => return draws::time_frame(&mut Report::default()),
-        _ => {}
+        // The parts that need a process of their own.
+        ["--count", ..] => instructions::count(),
+        ["--child", "debug"] => debug::time_frame(&mut Report::for_parent()),
+        ["--child", name, ..] => group(name)?(&mut Report::for_parent()),
+        _ => measure(&arguments),
     }
-    if let Some(unknown) =
-        arguments.iter().find(|&&name| GROUPS.iter().all(|group| group.0 != name))
-    {
-        return Err(format!("`{unknown}` is none of {:?}", GROUPS.map(|group| group.0)).into());
-    }
+}
 
-    let mut report = Report::default();
-    println!(
-        "{}\n\n{:<28} {:>9} {:>8}",
-        scene::Screen::new()?.load()?.info(),
-        "name",
-        "figure",
-        "at most"
-    );
-    for (_, group) in
-        GROUPS.iter().filter(|group| arguments.is_empty() || arguments.contains(&group.0))
-    {
-        group(&mut report)?;
+fn group(name: &str) -> Result<Group> {
+    if let Some((_, group)) = GROUPS.iter().find(|(own, _)| *own == name) {
+        return Ok(*group);
     }
-    report.save(&root().join("target"))
+    let groups: Vec<&str> = GROUPS.iter().map(|(name, _)| *name).collect();
+    let frames = FRAMES.map(|(name, _)| name);
+    Err(format!("`{name}` is none of the groups {groups:?} or the frames {frames:?}").into())
+}
+
+fn measure(arguments: &[&str]) -> Result {
+    let mut names = arguments.to_vec();
+    names.retain(|name| *name != "--write" && !FRAMES.iter().any(|(frame, _)| frame == name));
+    if names.is_empty() {
+        names = GROUPS.iter().map(|(name, _)| *name).collect();
+    }
+    let groups: Vec<Group> = names.iter().map(|name| group(name)).collect::<Result<_>>()?;
+
+    println!("{}\n", scene::Screen::new()?.load()?.info());
+    let mut report = Report::for_reader();
+    for (name, group) in names.into_iter().zip(groups) {
+        if name.ends_with("_noop") {
+            let mut child = Command::new(env::current_exe()?);
+            child.args(["--child", name]).args(frames::chosen().map(|(name, _)| name));
+            report.take_from(child.env("GALLIUM_NOOP", "1"))?;
+        } else {
+            group(&mut report)?;
+        }
+    }
+    report.save(&root().join("target"))?;
+    page::write(&report, arguments.contains(&"--write"))
 }
 
 /// The top of the repository.
-fn root() -> std::path::PathBuf {
-    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
 fn run(command: &mut Command) -> Result {
-    match command.status().map_err(|error| format!("{command:?}: {error}"))?.success() {
-        true => Ok(()),
-        false => Err(format!("{command:?} failed").into()),
+    let status = command.status().map_err(|error| format!("{command:?}: {error}"))?;
+    if !status.success() {
+        return Err(format!("{command:?} failed").into());
     }
+    Ok(())
 }

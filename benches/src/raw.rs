@@ -4,7 +4,7 @@ use std::ptr;
 
 use glattrib::sys::{self, Gl};
 
-use crate::scene::{Corner, INDICES, Screen, square};
+use crate::scene::{Corner, INDICES, Screen, triangle};
 
 /// A vertex array and its two buffers. The array is left bound, and so is the vertex buffer.
 pub struct RawMesh {
@@ -69,7 +69,7 @@ pub fn time_upload(screen: &Screen, vertices: &[Corner], indices: &[u32]) -> f64
 
 /// The name of an array for one triangle.
 pub fn array(gl: &Gl, number: usize) -> u32 {
-    RawMesh::new(gl, &square(number)[..3], &INDICES, sys::STATIC_DRAW).array
+    RawMesh::new(gl, &triangle(number), &INDICES, sys::STATIC_DRAW).array
 }
 
 pub fn arrays(gl: &Gl, count: usize) -> Vec<u32> {

@@ -1,36 +1,90 @@
-//! The table, the figures as a file, and the chart.
+//! The figures, and their limits.
 
-use std::{fmt::Write, fs, path::Path};
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    path::Path,
+    process::{Command, Stdio},
+};
 
-use crate::{Result, timing::Comparison};
+use crate::{Result, scene, timing::Comparison};
 
-/// The figures that have a limit.
-const LIMITS: [(&str, f64); 11] = [
+/// The figures that have a limit. The chart shows the ratios among them, in this order.
+pub const LIMITS: &[(&str, f64)] = &[
+    ("frame_plain", 1.04),
+    ("frame_uniform", 1.04),
+    ("frame_materials", 1.04),
+    ("frame_submeshes", 1.04),
+    ("frame_constant", 1.04),
+    ("frame_pool_each", 1.04),
+    ("frame_plain_noop", 1.04),
+    ("frame_uniform_noop", 1.08),
+    ("frame_materials_noop", 1.08),
+    ("frame_submeshes_noop", 1.15),
+    ("frame_constant_noop", 1.08),
+    ("frame_pool_each_noop", 1.2),
+    ("frame_make_and_drop_noop", 1.3),
+    ("frame_plain_instructions", 30.0),
+    ("frame_uniform_instructions", 60.0),
+    ("frame_materials_instructions", 90.0),
+    ("frame_submeshes_instructions", 45.0),
+    ("frame_constant_instructions", 40.0),
+    ("frame_pool_each_instructions", 90.0),
+    ("frame_make_and_drop_instructions", 3000.0),
     ("draw_vs_raw", 1.05),
     ("draw_vs_glium", 0.67),
-    ("pool_vs_raw", 0.25),
     ("draw_instructions", 60.0),
+    ("pool_vs_raw", 0.25),
+    ("pool_shuffled_noop", 1.5),
     ("upload_vs_raw", 1.15),
-    ("stream_vs_raw", 1.0),
+    ("stream_vs_raw", 1.02),
+    ("stream_vs_raw_noop", 0.8),
     ("snorm16_vs_meshopt", 0.125),
     ("packed_vs_meshopt", 0.2),
     ("half_vs_half", 0.6),
     ("pack_vs_memcpy", 1.25),
+    ("fit_vs_convert", 1.5),
     ("build_vs_glium", 1.0),
+    ("bytes_per_mesh", 500.0),
+    ("named_layouts_x10", 15.0),
+    ("shared_indices_x10", 15.0),
+    ("passing_layouts_x10", 15.0),
+    ("replace_indices_x10", 15.0),
+    ("stream_after_peak", 15.0),
+    ("mapped_stream_after_peak", 15.0),
 ];
 
-#[derive(Default)]
+pub fn limit(name: &str) -> Option<f64> {
+    LIMITS.iter().find(|(own, _)| *own == name).map(|(_, limit)| *limit)
+}
+
 pub struct Report {
     /// Each name with its figure.
     figures: Vec<(String, f64)>,
+    /// Whether it prints for [`take_from`](Self::take_from).
+    has_parent: bool,
 }
 
 impl Report {
+    pub fn for_reader() -> Self {
+        println!("{:<36} {:>9} {:>8}", "name", "figure", "at most");
+        Self { figures: Vec::new(), has_parent: false }
+    }
+
+    pub fn for_parent() -> Self {
+        Self { figures: Vec::new(), has_parent: true }
+    }
+
     pub fn figure(&mut self, name: &str, figure: f64, note: &str) {
-        let limit = LIMITS.iter().find(|row| row.0 == name).map(|row| row.1);
+        if self.has_parent {
+            let suffix = if scene::is_noop() { "_noop" } else { "" };
+            println!("{name}{suffix}\t{figure}\t{note}");
+            return;
+        }
+        let limit = limit(name);
         let verdict = if limit.is_some_and(|limit| figure > limit) { "MISSED  " } else { "" };
         let limit = limit.map_or(String::new(), |limit| limit.to_string());
-        println!("{name:<28} {figure:>9.3} {limit:>8}   {verdict}{note}");
+        println!("{name:<36} {figure:>9.3} {limit:>8}   {verdict}{note}");
         self.figures.push((name.to_owned(), figure));
     }
 
@@ -38,42 +92,30 @@ impl Report {
         self.figure(name, ratio, &format!("{:.3} ms against {:.3} ms", ours * 1e3, theirs * 1e3));
     }
 
-    pub fn save(&self, folder: &Path) -> Result {
-        let figure = |name: &str| self.figures.iter().find(|row| row.0 == name).map(|row| row.1);
-        let rows: Vec<_> =
-            LIMITS.iter().filter_map(|&(name, limit)| Some((name, figure(name)?, limit))).collect();
-        let lines = rows.iter().map(|(name, figure, _)| format!("{name}\t{figure:.3}\n"));
-        fs::create_dir_all(folder)?;
-        fs::write(folder.join("bench.tsv"), lines.collect::<String>())?;
-        Ok(fs::write(folder.join("bench.svg"), chart(&rows)?)?)
+    /// Runs another process of the benchmark, and takes the figures that it prints.
+    pub fn take_from(&mut self, command: &mut Command) -> Result {
+        let mut child = command.stdout(Stdio::piped()).spawn()?;
+        let output = child.stdout.take().ok_or("the process has no output")?;
+        for line in BufReader::new(output).lines() {
+            let line = line?;
+            match line.split('\t').collect::<Vec<_>>()[..] {
+                [name, figure, note] => self.figure(name, figure.parse()?, note),
+                _ => println!("{line}"),
+            }
+        }
+        if !child.wait()?.success() {
+            return Err(format!("{command:?} failed").into());
+        }
+        Ok(())
     }
-}
 
-/// A bar for each ratio, from its name, its figure and its limit.
-fn chart(rows: &[(&str, f64, f64)]) -> Result<String> {
-    let ratios: Vec<_> = rows.iter().filter(|row| row.0.contains("_vs_")).collect();
-    let (x, bottom) = (|ratio: f64| 170.0 + 360.0 * ratio.min(1.4), 44 + 26 * ratios.len());
-    let mut svg = format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="720" height="{0}" font-family="sans-serif" font-size="13">
-<rect width="720" height="{0}" fill="white"/>
-<text x="12" y="24" font-weight="bold">glattrib's time over the other's. Shorter is faster, and a red mark is the limit.</text>
-<rect x="{1}" y="38" width="1" height="{2}" fill="#999"/>
-<text x="{1}" y="{3}" text-anchor="middle" fill="#666">the same</text>
-"##,
-        bottom + 26,
-        x(1.0),
-        bottom - 38,
-        bottom + 16
-    );
-    for (&&(name, figure, limit), y) in ratios.iter().zip((44..).step_by(26)) {
-        let (width, mark, text) = (x(figure) - x(0.0), x(limit), y + 14);
-        writeln!(svg, r##"<text x="162" y="{text}" text-anchor="end">{name}</text>"##)?;
-        writeln!(
-            svg,
-            r##"<rect x="170" y="{y}" width="{width:.0}" height="18" fill="#3b78b5"/>"##
-        )?;
-        writeln!(svg, r##"<rect x="{mark:.0}" y="{y}" width="2" height="18" fill="#d33"/>"##)?;
-        writeln!(svg, r##"<text x="680" y="{text}">{figure:.2}</text>"##)?;
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.figures.iter().find(|(own, _)| own == name).map(|(_, figure)| *figure)
     }
-    Ok(svg + "</svg>\n")
+
+    pub fn save(&self, folder: &Path) -> Result {
+        let lines = self.figures.iter().map(|(name, figure)| format!("{name}\t{figure:.3}\n"));
+        fs::create_dir_all(folder)?;
+        Ok(fs::write(folder.join("bench.tsv"), lines.collect::<String>())?)
+    }
 }

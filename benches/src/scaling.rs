@@ -1,18 +1,18 @@
 //! Time and memory at ten times each size. A figure is the growth: 10 is in proportion.
 
-use glattrib::{Mesh, Snorm16, Stream};
+use glattrib::{Mesh, Snorm16, Stream, pack};
 
 use crate::{
     Report, Result,
     heap::held_by,
-    packing, raw,
+    raw,
     scene::{self, MESHES, Screen},
-    timing::compare,
+    timing::{compare, seconds},
     transfers,
 };
 
 /// `prepare` gives the timed work for a multiple of the usual size, with what it holds.
-fn grow<W: FnMut() -> f64>(
+pub fn grow<W: FnMut() -> f64>(
     report: &mut Report,
     name: &str,
     prepare: impl Fn(usize) -> Result<W>,
@@ -34,17 +34,6 @@ pub fn measure(report: &mut Report) -> Result {
     let screen = &Screen::new()?;
     let gl = &screen.load()?;
     let program = &scene::program(gl)?;
-    report.figure(
-        "bytes_per_mesh",
-        held_by(|| scene::meshes(gl, MESHES)).1 / MESHES as f64,
-        "on the CPU, without the driver's",
-    );
-    report.figure(
-        "bytes_per_pooled_mesh",
-        held_by(|| scene::pool(gl, MESHES)).1 / MESHES as f64,
-        "with its id",
-    );
-
     grow(report, "create_and_drop", |times| {
         Ok(move || {
             screen.time(|| {
@@ -81,9 +70,20 @@ pub fn measure(report: &mut Report) -> Result {
             (Stream::new(gl)?, transfers::batches(times * transfers::BATCHES));
         Ok(move || screen.time(|| transfers::stream_frame(gl, program, &mut stream, &batches)))
     })?;
-    let floats = &packing::floats(10 * packing::MANY);
     grow(report, "pack", |times| {
-        let (mut out, time) = packing::encoder::<Snorm16>(&floats[..times * packing::MANY]);
-        Ok(move || time(&mut out))
+        let floats: Vec<f32> = (0..times << 24).map(|number| (number % 999) as f32 / 1e3).collect();
+        let mut out = vec![Snorm16(0); floats.len()];
+        Ok(move || seconds(|| pack::encode(&floats, &mut out).expect("the lengths match")))
     })
+}
+
+/// What meshes hold on the CPU, with the lists that they are kept in.
+pub fn memory(report: &mut Report) -> Result {
+    let screen = Screen::new()?;
+    let gl = screen.load()?;
+    let (meshes, bytes) = held_by(|| scene::meshes(&gl, MESHES));
+    report.figure("bytes_per_mesh", bytes / meshes?.len() as f64, "without the driver's");
+    let (pool, bytes) = held_by(|| scene::pool(&gl, MESHES));
+    report.figure("bytes_per_pooled_mesh", bytes / pool?.1.len() as f64, "with its id");
+    Ok(())
 }

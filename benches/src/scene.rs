@@ -1,11 +1,13 @@
 //! The work that every side does, and the target that it is done on.
 
-use std::ffi::c_void;
-
 use glattrib::{Context, Draw, Headless, Mesh, MeshId, MeshPool, Options, Program, Vertex, sys};
 
-use crate::{Result, timing::seconds};
+use crate::{
+    Report, Result,
+    timing::{compare, seconds},
+};
 
+pub const PAIRS: usize = 400;
 pub const SIDE: u32 = 256;
 pub const MESHES: usize = 10_000;
 pub const INDICES: [u16; 3] = [0, 1, 2];
@@ -37,21 +39,31 @@ pub fn square(number: usize) -> [Corner; 4] {
     })
 }
 
+/// The vertices of one triangle, for [`INDICES`].
+pub fn triangle(number: usize) -> [Corner; 3] {
+    let [a, b, c, _] = square(number);
+    [a, b, c]
+}
+
 pub fn program(gl: &Context) -> Result<Program> {
     Ok(Program::new(gl, &Corner::layout(), VERTEX_SHADER, FRAGMENT_SHADER)?)
 }
 
 pub fn mesh(gl: &Context, number: usize) -> Result<Mesh<Corner>> {
-    Ok(Mesh::indexed(gl, &square(number)[..3], &INDICES)?)
+    Ok(Mesh::indexed(gl, &triangle(number), &INDICES)?)
 }
 
 pub fn meshes(gl: &Context, count: usize) -> Result<Vec<Mesh<Corner>>> {
-    (0..count).map(|number| mesh(gl, number)).collect()
+    let mut meshes = Vec::with_capacity(count);
+    for number in 0..count {
+        meshes.push(mesh(gl, number)?);
+    }
+    Ok(meshes)
 }
 
 pub fn pool(gl: &Context, count: usize) -> Result<(MeshPool<Corner>, Vec<MeshId>)> {
     let mut pool = MeshPool::new(gl)?;
-    let ids = (0..count).map(|number| Ok(pool.insert(gl, &square(number)[..3], &INDICES)?));
+    let ids = (0..count).map(|number| Ok(pool.insert(gl, &triangle(number), &INDICES)?));
     let ids = ids.collect::<Result<_>>()?;
     Ok((pool, ids))
 }
@@ -90,7 +102,8 @@ impl Screen {
         self.0.sys()
     }
 
-    pub fn function(&self, name: &str) -> *const c_void {
+    #[cfg(feature = "peers")]
+    pub fn function(&self, name: &str) -> *const std::ffi::c_void {
         self.0.get_proc_address(&std::ffi::CString::new(name).unwrap_or_default())
     }
 
@@ -118,12 +131,37 @@ impl Screen {
     pub fn picture(&self, work: impl FnOnce()) -> Result<Vec<[u8; 4]>> {
         self.0.clear([0.0; 4])?;
         work();
+        if is_noop() {
+            return Ok(Vec::new());
+        }
         Ok(self.0.read_pixels()?)
     }
+
+    /// Reports the ratio of two sides, which must draw the same picture of at least `pixels`.
+    pub fn race(
+        &self,
+        report: &mut Report,
+        name: &str,
+        pixels: usize,
+        mut ours: impl FnMut(),
+        mut theirs: impl FnMut(),
+    ) -> Result {
+        check_same(name, &self.picture(&mut ours)?, &self.picture(&mut theirs)?, pixels)?;
+        report.ratio(name, compare(PAIRS, || self.time(&mut ours), || self.time(&mut theirs)));
+        Ok(())
+    }
+}
+
+/// Whether Mesa has been told to render nothing, which leaves only the cost of the API.
+pub fn is_noop() -> bool {
+    std::env::var_os("GALLIUM_NOOP").is_some()
 }
 
 /// Fails unless two pictures are the same, with at least `drawn` pixels.
 pub fn check_same(name: &str, ours: &[[u8; 4]], theirs: &[[u8; 4]], drawn: usize) -> Result {
+    if is_noop() {
+        return Ok(());
+    }
     let same = ours == theirs && ours.iter().filter(|pixel| pixel[3] == 255).count() >= drawn;
     if same { Ok(()) } else { Err(format!("{name}: the two sides draw different pictures").into()) }
 }

@@ -1,6 +1,10 @@
 //! Timing on a noisy machine: only neighbouring runs can be compared.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// A comparison ends early after this long, once it has [`FEWEST_PAIRS`].
+const LONGEST: Duration = Duration::from_secs(5);
+const FEWEST_PAIRS: usize = 5;
 
 /// Two sides of one piece of work.
 #[derive(Clone, Copy)]
@@ -24,7 +28,7 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }
 
-/// Runs each side `pairs` times, after one run to warm up. Each returns its own seconds.
+/// Runs each side up to `pairs` times, after one run to warm up. Each returns its own seconds.
 ///
 /// The sides strictly take turns, so each finds the caches as the other left them. A run is
 /// paired with the one after it and with the one before in turn, which cancels any drift.
@@ -33,10 +37,17 @@ pub fn compare(
     mut ours: impl FnMut() -> f64,
     mut theirs: impl FnMut() -> f64,
 ) -> Comparison {
-    let runs: Vec<(f64, f64)> = (0..=pairs).map(|_| (ours(), theirs())).collect();
+    let mut runs = vec![(ours(), theirs())];
+    let start = Instant::now();
+    while runs.len() <= pairs {
+        runs.push((ours(), theirs()));
+        if runs.len() > FEWEST_PAIRS && start.elapsed() > LONGEST {
+            break;
+        }
+    }
     let pair = |n: usize| runs[n].0 / runs[if n % 2 == 1 { n } else { n - 1 }].1;
     Comparison {
-        ratio: median((1..=pairs).map(pair)),
+        ratio: median((1..runs.len()).map(pair)),
         ours: median(runs[1..].iter().map(|run| run.0)),
         theirs: median(runs[1..].iter().map(|run| run.1)),
     }

@@ -76,16 +76,28 @@ pub fn stream(report: &mut Report) -> Result {
     let (screen, batches) = (Screen::new()?, batches(BATCHES));
     let gl = screen.load()?;
     let (program, mut stream, raw) = (scene::program(&gl)?, Stream::new(&gl)?, gl.sys());
-    let mut ours = || stream_frame(&gl, &program, &mut stream, &batches);
+    let ours = || stream_frame(&gl, &program, &mut stream, &batches);
 
     // Each batch has its own place in the buffers, so that no write has to wait for a draw.
     let (all_vertices, all_indices) = (batches[0].0.repeat(BATCHES), batches[0].1.repeat(BATCHES));
     let mesh = RawMesh::new(raw, &all_vertices, &all_indices, sys::STREAM_DRAW);
+    // Mesa 22.3's no-op driver overruns its own heap when a buffer in use is written again, which
+    // orphaning avoids. On llvmpipe, orphaning would only slow the raw side down.
+    let orphans = scene::is_noop();
+    let sizes = [
+        (sys::ARRAY_BUFFER, size_of_val(&all_vertices[..])),
+        (sys::ELEMENT_ARRAY_BUFFER, size_of_val(&all_indices[..])),
+    ];
     // SAFETY: each pointer holds what the call is told, and each draw reads what was just written.
     let theirs = || unsafe {
         raw.UseProgram(program.gl_name());
         raw.BindVertexArray(mesh.array);
         raw.BindBuffer(sys::ARRAY_BUFFER, mesh.buffers[0]);
+        if orphans {
+            for (target, bytes) in sizes {
+                raw.BufferData(target, bytes as isize, ptr::null(), sys::STREAM_DRAW);
+            }
+        }
         for (number, (vertices, indices)) in (0..).zip(&batches) {
             let (vertex_bytes, index_bytes) =
                 (size_of_val(&vertices[..]) as isize, size_of_val(&indices[..]) as isize);
@@ -114,7 +126,5 @@ pub fn stream(report: &mut Report) -> Result {
             );
         }
     };
-    check_same("stream", &screen.picture(&mut ours)?, &screen.picture(theirs)?, BATCHES * QUADS)?;
-    report.ratio("stream_vs_raw", compare(400, || screen.time(&mut ours), || screen.time(theirs)));
-    Ok(())
+    screen.race(report, "stream_vs_raw", BATCHES * QUADS, ours, theirs)
 }
