@@ -7,11 +7,11 @@
 //! `GLATTRIB_API=gl|gles` picks the API, and `GLATTRIB_BACKEND` one back end. It also reads the
 //! other variables of `Options::from_env`.
 
-use std::{env, panic, process::ExitCode, sync::Once};
+use std::{env, error::Error, panic, process::ExitCode, sync::Once};
 
 use checks::{Cure, Findings, SCREEN_SIDE, Setting, find_cure};
 use glattrib::{Backend, Capability, Context, Options};
-use support::{Offscreen, Result};
+use offscreen::Offscreen;
 
 fn main() -> ExitCode {
     // The checks put each panic, such as the shadow's, in the report, so only the first is printed.
@@ -20,10 +20,14 @@ fn main() -> ExitCode {
         static FIRST: Once = Once::new();
         FIRST.call_once(|| print_panic(panic));
     }));
-    support::exit_code(check())
+    if let Err(error) = check() {
+        eprintln!("error: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
-fn check() -> Result {
+fn check() -> Result<(), Box<dyn Error>> {
     let screen = Offscreen::new((SCREEN_SIDE, SCREEN_SIDE), false)?;
     // SAFETY: the context stays current, and no two of these share an object or a pass.
     let load = |options: &Options| unsafe {
@@ -32,7 +36,7 @@ fn check() -> Result {
     let options = Options::from_env()?;
     let gl = load(&options)?;
     describe(&gl);
-    println!("setting:     {}", Setting::between(&load(&Options::new())?, &gl));
+    println!("setting:     {}", Setting::of(&gl, &load)?);
 
     let check = |gl: &Context| Findings::of(gl, &screen);
     let check_and_print = |gl: &Context| {

@@ -12,4 +12,6 @@ need_rust_target $target aarch64-linux-gnu-gcc \
 cargo test --quiet --release --target $target --package glattrib-cpu-tests
 
 export __EGL_VENDOR_LIBRARY_FILENAMES=$root/usr/share/glvnd/egl_vendor.d/50_mesa.json
-check_driver '^system: +linux on aarch64' '^context: .* on llvmpipe' -- --target $target
+# Most of the time goes on llvmpipe's compiler, so its optimiser is left out.
+export GALLIVM_PERF=nopt
+check_driver '^system: +linux on aarch64' '^context: .* on llvmpipe' -- --release --target $target

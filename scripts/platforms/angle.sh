@@ -16,6 +16,9 @@ command -v npm >/dev/null || need_packages npm
 cached "angle-$version" unpack_angle
 angle=$CACHE/angle-$version
 
+TEST_ANGLE=$angle cargo test --quiet --package glattrib-system-tests angle:: -- --ignored
+
 export LD_LIBRARY_PATH=$angle VK_ICD_FILENAMES=$angle/vk_swiftshader_icd.json
 export ANGLE_DEFAULT_PLATFORM=vulkan GLATTRIB_API=gles
-TEST_PROFILE="ANGLE 3.1 es binding" cargo test --quiet --package glattrib-gl-tests
+TEST_PROFILE="ANGLE 3.1 es binding" TEST_SYSTEM="linux on x86_64" \
+  cargo test --quiet --package glattrib-gl-tests

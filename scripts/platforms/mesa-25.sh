@@ -10,7 +10,7 @@ libraries=$root/usr/lib/x86_64-linux-gnu
 export LD_LIBRARY_PATH=$libraries LIBGL_DRIVERS_PATH=$libraries/dri GBM_BACKENDS_PATH=$libraries/gbm
 export __EGL_VENDOR_LIBRARY_FILENAMES=$root/usr/share/glvnd/egl_vendor.d/50_mesa.json
 VK_ICD_FILENAMES=$(echo "$root"/usr/share/vulkan/icd.d/lvp_icd*.json)
-export VK_ICD_FILENAMES TEST_VERSION="Mesa 25."
+export VK_ICD_FILENAMES TEST_VERSION="Mesa 25." TEST_SYSTEM="linux on x86_64"
 
 TEST_PROFILE="llvmpipe 4.5 core dsa" cargo test --quiet --package glattrib-gl-tests
 TEST_PROFILE="zink 4.6 core dsa" GALLIUM_DRIVER=zink cargo test --quiet --package glattrib-gl-tests

@@ -128,7 +128,7 @@ pub fn find_cure(
         }
     }
     let Some((options, findings)) = best else { return Ok(None) };
-    let setting = Setting::between(&load(&Options::new())?, &load(&options)?);
+    let setting = Setting::of(&load(&options)?, load)?;
     Ok(Some(Cure { setting, remaining: findings.differences() }))
 }
 
@@ -195,19 +195,24 @@ fn uses(gl: &Context, workaround: Workaround) -> bool {
 pub struct Setting(pub Vec<(&'static str, String)>);
 
 impl Setting {
-    /// What turns `usual`, which was loaded with no options, into `wanted`.
-    pub fn between(usual: &Context, wanted: &Context) -> Self {
+    /// The least that has to be set for a context like `wanted`.
+    pub fn of(wanted: &Context, load: Load<'_>) -> Result<Self, Error> {
+        let mut options = Options::new();
+        let usual = load(&options)?;
+        let mut workarounds = Vec::new();
+        for &workaround in Workaround::ALL {
+            let on = uses(wanted, workaround);
+            if on != uses(&usual, workaround) {
+                workarounds.push(format!("{}{workaround}", if on { "" } else { "-" }));
+                options = options.workaround(workaround, on);
+            }
+        }
+
+        // Workarounds can hide capabilities and change the back end.
+        let usual = load(&options)?;
         let mut backend = Vec::new();
         if wanted.backend() != usual.backend() {
             backend.push(wanted.backend().to_string());
-        }
-        let mut workarounds = Vec::new();
-        for &workaround in Workaround::ALL {
-            match (uses(usual, workaround), uses(wanted, workaround)) {
-                (false, true) => workarounds.push(workaround.to_string()),
-                (true, false) => workarounds.push(format!("-{workaround}")),
-                _ => {}
-            }
         }
         let mut without = Vec::new();
         for &capability in Capability::ALL {
@@ -222,7 +227,7 @@ impl Setting {
             ("GLATTRIB_WITHOUT", without.join(",")),
         ];
         variables.retain(|(_, value)| !value.is_empty());
-        Self(variables)
+        Ok(Self(variables))
     }
 }
 

@@ -24,7 +24,7 @@ check_driver() {
     shift
   done
   shift
-  report=$(cargo run --quiet --package glattrib-examples --example check_driver "$@") || status=$?
+  report=$(cargo run --quiet --package glattrib-check-driver "$@") || status=$?
   echo "$report"
   [ $status = 0 ] || fail "check_driver exited with $status."
   for pattern in "${patterns[@]}"; do
