@@ -89,10 +89,10 @@ mod mesh;
 #[cfg(feature = "headless")]
 mod headless;
 
-pub use array::{Attachment, VertexArray};
-pub use buffer::{IndexBuffer, VertexBuffer};
+pub use array::{Attachment, Drawable, VertexArray};
+pub use buffer::{IndexBuffer, Instances, VertexBuffer};
 pub use capability::Capability;
-pub use context::{AttribIndex, BindingIndex, Context, Ownership, StateGuard};
+pub use context::{AttribIndex, BindingIndex, Context, Ownership};
 pub use driver::{
     Api, AttribState, Backend, DriverInfo, Limits, LoadError, Options, Primitive, ShaderStage,
     UniformBlock, Workaround,
@@ -150,7 +150,7 @@ pub use layout::{
     Attribute, Field, Layout, LayoutError, Stride, Vertex, convert_vertices, vertex_bytes,
 };
 pub use mesh::{Batch, Mesh, MeshId, MeshPool, MeshRange, Stream};
-pub use pass::{Draw, Pass};
+pub use pass::{Draw, Pass, StateGuard};
 pub use program::{Program, ProgramBuilder, ShaderInput, UniformKey, UniformLocation};
 pub use types::{
     Bgra8, Fixed, IndexValue, Narrowed, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUfloat,

@@ -31,6 +31,8 @@ use crate::{
 pub struct Attachment {
     pub(super) buffer: Rc<Storage>,
     pub(super) layout: Layout,
+    /// Whether `layout` is that of the buffer's vertex type.
+    has_own_layout: bool,
     pub(super) name: Option<String>,
     pub(super) location: Option<u32>,
     pub(super) offset: usize,
@@ -42,9 +44,15 @@ pub struct Attachment {
 impl Attachment {
     /// Reads all of `buffer`, per vertex, in the layout of `V`.
     pub fn new<V: Vertex>(buffer: &VertexBuffer<V>) -> Self {
+        Self { has_own_layout: true, ..Self::of_storage(&buffer.storage, buffer.layout()) }
+    }
+
+    /// Reads all of `buffer`, per vertex, in `layout`.
+    pub(crate) fn of_storage(buffer: &Rc<Storage>, layout: &Layout) -> Self {
         Self {
-            buffer: buffer.storage.clone(),
-            layout: buffer.layout().clone(),
+            buffer: buffer.clone(),
+            layout: layout.clone(),
+            has_own_layout: false,
             name: None,
             location: None,
             offset: 0,
@@ -56,7 +64,7 @@ impl Attachment {
 
     /// Reads the bytes in another layout than the buffer's own.
     pub fn layout(self, layout: &Layout) -> Self {
-        Self { layout: layout.clone(), ..self }
+        Self { layout: layout.clone(), has_own_layout: false, ..self }
     }
 
     /// Names the first field, which in a buffer of bare attributes is the only one.
@@ -94,6 +102,17 @@ impl Attachment {
     /// Advances once every `divisor` instances, or with each vertex if that is 0.
     pub fn divisor(self, divisor: u32) -> Self {
         Self { divisor, ..self }
+    }
+
+    /// Whether it says no more than the buffer's type does, and whether that is per instance.
+    pub(super) fn is_whole_buffer(&self) -> bool {
+        self.has_own_layout
+            && self.name.is_none()
+            && self.location.is_none()
+            && self.offset == 0
+            && self.stride.is_none()
+            && self.count.is_none()
+            && self.divisor <= 1
     }
 }
 

@@ -4,41 +4,67 @@ use std::ops::Range;
 
 use crate::{program::ShaderInput, value::Constant};
 
-#[derive(Default)]
-pub(crate) struct Constants {
+/// Most arrays have none, and then this is only a null pointer.
+#[derive(Clone, Default)]
+pub(crate) struct Constants(Option<Box<Lists>>);
+
+#[derive(Clone, Default)]
+struct Lists {
     /// Each with its location.
     placed: Vec<(u32, Constant)>,
-    /// Those whose input the followed program lacks, each with that input's name and its column.
-    parked: Vec<(String, u32, Constant)>,
+    /// Those whose input the followed program lacks.
+    set_aside: Vec<Named>,
+}
+
+#[derive(Clone)]
+struct Named {
+    input: String,
+    column: u32,
+    constant: Constant,
 }
 
 impl Constants {
+    /// Whether any location has one.
+    pub fn any(&self) -> bool {
+        self.0.as_ref().is_some_and(|lists| !lists.placed.is_empty())
+    }
+
     #[inline]
     pub fn get(&self, location: u32) -> Option<&Constant> {
-        self.placed.iter().find(|&&(at, _)| at == location).map(|(_, constant)| constant)
+        let (_, constant) = self.0.as_ref()?.placed.iter().find(|&&(at, _)| at == location)?;
+        Some(constant)
     }
 
     /// Replaces those at `locations`. Where `new` runs out, there is none.
     pub fn set(&mut self, locations: Range<u32>, new: impl IntoIterator<Item = Constant>) {
-        self.placed.retain(|(location, _)| !locations.contains(location));
-        self.placed.extend(locations.zip(new));
+        self.0.get_or_insert_default().set(locations, new);
     }
 
     /// Moves each constant that feeds one of the inputs `from` to the input of that name in `to`.
     pub fn follow(&mut self, from: &[ShaderInput], to: &[ShaderInput]) {
-        let mut named = std::mem::take(&mut self.parked);
-        self.placed.retain(|&(at, constant)| {
-            let input = from.iter().find(|input| (input.location()..input.end()).contains(&at));
-            named.extend(
-                input.map(|input| (input.name().to_owned(), at - input.location(), constant)),
-            );
-            input.is_none()
-        });
-        for (name, column, constant) in named {
-            match ShaderInput::locate(to, &name, column) {
-                Some(location) => self.set(location..location + 1, [constant]),
-                None => self.parked.push((name, column, constant)),
+        let Some(lists) = &mut self.0 else { return };
+        let mut named = std::mem::take(&mut lists.set_aside);
+        for (at, constant) in std::mem::take(&mut lists.placed) {
+            match from.iter().find(|input| (input.location()..input.end()).contains(&at)) {
+                Some(input) => {
+                    let column = at - input.location();
+                    named.push(Named { input: input.name().to_owned(), column, constant });
+                }
+                None => lists.placed.push((at, constant)),
             }
         }
+        for entry in named {
+            match ShaderInput::locate(to, &entry.input, entry.column) {
+                Some(location) => lists.set(location..location + 1, [entry.constant]),
+                None => lists.set_aside.push(entry),
+            }
+        }
+    }
+}
+
+impl Lists {
+    fn set(&mut self, locations: Range<u32>, new: impl IntoIterator<Item = Constant>) {
+        self.placed.retain(|(location, _)| !locations.contains(location));
+        self.placed.extend(locations.zip(new));
     }
 }

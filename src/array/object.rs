@@ -1,54 +1,61 @@
-//! The GL object behind a `VertexArray`, and what is derived from its [`Spec`].
+//! The GL object behind a `VertexArray`, and the edits that keep it in line with its contents.
 
 use std::{
-    cell::RefCell,
-    rc::{Rc, Weak},
+    cell::{Cell, Ref, RefCell},
+    rc::Rc,
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use super::{Spec, bounds::Bounds, constants::Constants};
+use super::{
+    Attachment, Buffers, Contents, DrawLimits, Format, Overrides, Spec,
+    constants::Constants,
+    format::Attached,
+    gl_state::GlState,
+    limits::{LimitsEntry, LimitsPointer},
+};
 use crate::{
-    buffer::{Change, Watcher},
-    context::{Context, Handle, PlanCell, Plans, Signature, unique_id},
-    driver::{Backend, Driver, Primitive},
+    buffer::Watcher,
+    context::{Context, Handle, Ownership, unique_id},
+    driver::{ArrayState, AttribState, Driver, Object, Primitive},
     error::Error,
-    shadow::{ArrayShadow, COMPARES},
+    shadow::{COMPARES, compare_array},
 };
 
 pub(crate) struct Array {
-    pub plan: PlanCell,
-    plans: Plans,
-    pub id: u64,
-    pub name: u32,
     pub handle: Handle,
-    pub body: RefCell<Body>,
+    limits: LimitsEntry,
+    data: RefCell<ArrayData>,
 }
 
-pub(crate) struct Body {
-    pub spec: Spec,
-    pub shadow: ArrayShadow,
-    pub bounds: Bounds,
-    pub signature: Rc<Signature>,
+pub(crate) struct ArrayData {
+    pub contents: Contents,
     pub constants: Constants,
     pub primitive: Primitive,
     pub restart: bool,
+    /// `None` until a draw first needs any.
+    overrides: Option<Box<Overrides>>,
 }
 
 impl Array {
     pub(super) fn new(gl: &Context) -> Result<Self, Error> {
-        let handle = gl.create_array()?;
-        let spec = Spec::default();
-        let body = Body {
-            bounds: Bounds::of(&spec),
-            spec,
-            shadow: ArrayShadow::default(),
-            signature: gl.signature(Vec::new()),
+        let driver = gl.acting()?;
+        let Some(name) = gl.arrays.spares.borrow_mut().take(driver) else {
+            return Err(Error::OutOfMemory { what: "a vertex array", bytes: 0 });
+        };
+        let format = gl.arrays.empty_format.clone();
+        let data = ArrayData {
+            contents: Contents { format, buffers: Buffers::default(), indices: None },
             constants: Constants::default(),
             primitive: Primitive::default(),
             restart: false,
+            overrides: None,
         };
-        let (plan, plans) = (gl.plans.take(), gl.plans.clone());
-        Ok(Self { plan, plans, id: unique_id(), name: handle.name(), handle, body: body.into() })
+        let limits = DrawLimits { array: unique_id(), name, ..DrawLimits::VOID };
+        Ok(Self {
+            handle: gl.register(Object::Array(name), Ownership::Owned),
+            limits: LimitsEntry::new(&gl.arrays.limits, limits),
+            data: RefCell::new(data),
+        })
     }
 
     #[inline]
@@ -56,53 +63,168 @@ impl Array {
         gl.check_owns(self.handle.context(), &self.handle)
     }
 
-    /// Changes what GL does not hold.
-    pub(super) fn set(&self, change: impl FnOnce(&mut Body)) {
-        self.plan.clear();
-        change(&mut self.body.borrow_mut());
+    #[inline]
+    pub fn data(&self) -> Ref<'_, ArrayData> {
+        self.data.borrow()
     }
 
-    /// Commits what `change` does to a copy of the spec, if that is valid.
+    pub(super) fn limits_pointer(&self) -> LimitsPointer {
+        self.limits.pointer
+    }
+
+    /// Keeps `limits` until the array or one of its buffers changes.
+    pub fn set_limits(self: &Rc<Self>, limits: DrawLimits) {
+        self.data().contents.for_each_buffer(|buffer| buffer.watch(self));
+        self.limits.cell().set(limits);
+    }
+
+    /// Changes what GL does not hold.
+    pub(super) fn set(&self, change: impl FnOnce(&mut ArrayData)) {
+        self.void_limits();
+        change(&mut self.data.borrow_mut());
+    }
+
+    /// Commits what `change` does to a copy of the spec and the buffers, if that is valid.
     pub(super) fn edit<R>(
         self: &Rc<Self>,
         gl: &Context,
-        change: impl FnOnce(&mut Spec) -> Result<R, Error>,
+        change: impl FnOnce(&mut Spec, &mut Buffers) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        self.check_context(gl)?;
-        let mut spec = self.body.borrow().spec.clone();
-        let result = change(&mut spec)?;
-        if !spec.validate(gl)? {
-            self.warn_of_alignment();
-        }
-
-        let driver = gl.acting()?;
-        let mut body = self.body.borrow_mut();
-        for buffer in spec.buffers() {
-            if !body.spec.buffers().any(|old| Rc::ptr_eq(old, buffer)) {
-                buffer.watch(Rc::downgrade(self) as Weak<dyn Watcher>);
-            }
-        }
-        spec.slots.shrink_to_fit();
-        spec.sources.shrink_to_fit();
-        body.signature = gl.signature(spec.feeds());
-        body.spec = spec;
-        self.synchronize(driver, &mut body);
-        if COMPARES {
-            body.shadow.compare(driver, self.name, &self.handle);
-        }
+        let mut contents = self.contents_to_edit(gl)?;
+        let mut spec = contents.format.spec.clone();
+        let result = change(&mut spec, &mut contents.buffers)?;
+        let is_aligned = validate(gl, &spec, &contents.buffers)?;
+        contents.format = Rc::new(Format::new(gl, spec, None));
+        self.commit(gl, contents)?;
+        self.warn_unless(is_aligned);
         Ok(result)
     }
 
-    /// Brings GL, with no shift, and the bounds into line with the spec.
-    pub fn synchronize(&self, driver: &Driver, body: &mut Body) {
-        self.plan.clear();
-        body.shadow.set_state(driver, self.name, body.spec.state());
-        body.bounds = Bounds::of(&body.spec);
+    /// Returns the binding of the first field.
+    pub(super) fn attach(self: &Rc<Self>, gl: &Context, new: Attachment) -> Result<u32, Error> {
+        let mut contents = self.contents_to_edit(gl)?;
+        let old_format = contents.format.clone();
+        if new.is_whole_buffer() {
+            if let Some((format, binding)) = old_format.find_attached(&new.layout, new.divisor) {
+                contents.format = format;
+                contents.buffers.set(binding, Some(new.buffer));
+                self.commit(gl, contents)?;
+                return Ok(binding);
+            }
+        }
+
+        let mut spec = old_format.spec.clone();
+        let opened = spec.attach(gl, &new)?;
+        for &binding in &opened {
+            contents.buffers.set(binding, Some(new.buffer.clone()));
+        }
+        let is_aligned = validate(gl, &spec, &contents.buffers)?;
+        let mut format = Format::new(gl, spec, None);
+        match &old_format.attached {
+            Some(known) if new.is_whole_buffer() && opened.len() == 1 => {
+                format.attached = Some(RefCell::default());
+                contents.format = Rc::new(format);
+                known.borrow_mut().push(Attached {
+                    layout: new.layout,
+                    divisor: new.divisor,
+                    format: contents.format.clone(),
+                    binding: opened[0],
+                });
+            }
+            _ => contents.format = Rc::new(format),
+        }
+        self.commit(gl, contents)?;
+        self.warn_unless(is_aligned);
+        Ok(opened[0])
     }
 
-    fn warn_of_alignment(&self) {
+    /// A copy of the contents, for [`commit`](Self::commit).
+    pub(super) fn contents_to_edit(&self, gl: &Context) -> Result<Contents, Error> {
+        self.check_context(gl)?;
+        Ok(self.data().contents.clone())
+    }
+
+    /// Makes `new` the contents, here and in GL, unless a buffer is another context's.
+    pub(super) fn commit(self: &Rc<Self>, gl: &Context, new: Contents) -> Result<(), Error> {
+        let mut owned = Ok(());
+        new.for_each_buffer(|buffer| {
+            if owned.is_ok() {
+                owned = buffer.check_context(gl);
+            }
+        });
+        owned?;
+
+        let driver = gl.acting()?;
+        new.for_each_buffer(|buffer| buffer.watch(self));
+        self.void_limits();
+        let mut data = self.data.borrow_mut();
+        let old = std::mem::replace(&mut data.contents, new);
+        let overrides = self.take_overrides(&mut data);
+        let state = GlState::new(&data.contents, &Overrides::NONE);
+        driver.edit_array(self.handle.name(), &GlState::new(&old, &overrides), &state);
+        if COMPARES {
+            compare_array(driver, self.handle.name(), &state, &self.handle);
+        }
+        Ok(())
+    }
+
+    /// Gives GL's array, which is bound, what a draw needs in place of the earlier overrides.
+    pub fn set_overrides(&self, driver: &Driver, new: Overrides) {
+        let ArrayData { contents, overrides, .. } = &mut *self.data.borrow_mut();
+        let old = &mut **overrides.get_or_insert_default();
+        if old.shift == new.shift && old.list.is_none() && new.list.is_none() {
+            return;
+        }
+        old.forget_list_buffer();
+        let name = self.handle.name();
+        driver.edit_bound_array(name, &GlState::new(contents, old), &GlState::new(contents, &new));
+        update(self.limits.cell(), |limits| DrawLimits { is_overridden: !new.is_none(), ..limits });
+        *old = new;
+    }
+
+    /// What the driver reports for one attribute, once any overrides are gone.
+    pub(super) fn query(&self, driver: &Driver, location: u32) -> AttribState {
+        self.restore(driver, None);
+        let expected = self.data().contents.format.attrib(location).format;
+        driver.with_array_bound(self.handle.name(), || driver.attrib_state(location, expected))
+    }
+
+    /// Panics if the driver holds anything else for the array than we do.
+    pub fn compare_with(&self, driver: &Driver) {
+        let data = self.data();
+        let overrides = data.overrides.as_deref().unwrap_or(&Overrides::NONE);
+        let state = GlState::new(&data.contents, overrides);
+        compare_array(driver, self.handle.name(), &state, &self.handle);
+    }
+
+    /// Takes GL's array back to the contents. `moved` is the new name of a buffer that has moved.
+    fn restore(&self, driver: &Driver, moved: Option<u32>) {
+        let mut data = self.data.borrow_mut();
+        let overrides = self.take_overrides(&mut data);
+        let mut old = GlState::new(&data.contents, &overrides);
+        if let Some(name) = moved {
+            old = old.before_move_to(name);
+        }
+        let new = GlState::new(&data.contents, &Overrides::NONE);
+        driver.edit_array(self.handle.name(), &old, &new);
+    }
+
+    /// The overrides that GL's array has, for an edit that undoes them.
+    fn take_overrides(&self, data: &mut ArrayData) -> Overrides {
+        let Some(overrides) = &mut data.overrides else { return Overrides::NONE };
+        update(self.limits.cell(), |limits| DrawLimits { is_overridden: false, ..limits });
+        overrides.forget_list_buffer();
+        std::mem::take(overrides)
+    }
+
+    fn void_limits(&self) {
+        update(self.limits.cell(), DrawLimits::voided);
+    }
+
+    /// This runs the user's logger, so it comes last in an edit.
+    fn warn_unless(&self, is_aligned: bool) {
         static WARNED: AtomicBool = AtomicBool::new(false);
-        if !WARNED.swap(true, Ordering::Relaxed) {
+        if !is_aligned && !WARNED.swap(true, Ordering::Relaxed) {
             log::warn!(
                 "{} has an offset or a stride that is not a multiple of 4, which is slow or broken \
                  on some AMD drivers. This is logged once.",
@@ -112,32 +234,23 @@ impl Array {
     }
 }
 
-impl Drop for Array {
-    fn drop(&mut self) {
-        self.plans.give_back(&self.plan);
-    }
-}
-
 impl Watcher for Array {
-    fn buffer_changed(&self, driver: &Driver, change: Change) {
-        match change {
-            Change::Indices => self.plan.clear(),
-            Change::Storage => self.synchronize(driver, &mut self.body.borrow_mut()),
-        }
+    fn contents_changed(&self) {
+        self.void_limits();
+    }
+
+    fn moved(&self, driver: &Driver, name: u32) {
+        self.void_limits();
+        self.restore(driver, Some(name));
     }
 }
 
-impl Body {
-    /// Whether a divisor stands in for "the same element", as it must in the Pointer calls.
-    #[inline]
-    pub fn has_hidden_divisor(&self, driver: &Driver) -> bool {
-        self.bounds.has_same_element && self.shadow.backend(driver) == Backend::Pointer
-    }
+/// The result is whether every offset and stride is a multiple of 4.
+fn validate(gl: &Context, spec: &Spec, buffers: &Buffers) -> Result<bool, Error> {
+    spec.validate(gl, |binding| buffers.get(binding).map(ToString::to_string).unwrap_or_default())
+}
 
-    /// The attribute at `location` and its buffer, as errors name them.
-    pub fn describe_supply(&self, location: u32) -> String {
-        let slot = &self.spec.slots[location as usize];
-        let buffer = self.spec.source_of(slot).map(|(_, buffer)| format!(" in {buffer}"));
-        format!("{}{}", slot.describe(location), buffer.unwrap_or_default())
-    }
+#[inline]
+fn update(cell: &Cell<DrawLimits>, change: impl FnOnce(DrawLimits) -> DrawLimits) {
+    cell.set(change(cell.get()));
 }

@@ -2,112 +2,126 @@
 
 use std::rc::Rc;
 
-use super::{Attachment, Slot, Source, Spec};
+use super::{Attachment, BindingSpec, Slot, Spec, spec::AttachedLayout};
 use crate::{
-    context::{Context, Origin},
+    context::{Context, unique_id},
     driver::Attrib,
     error::Error,
     layout::{LayoutError, Stride},
-    program::ShaderInput,
+    program::{Origin, ShaderInput},
 };
 
-impl Spec {
-    /// Returns the binding of the first field.
-    pub fn attach(&mut self, gl: &Context, attachment: Attachment) -> Result<u32, Error> {
-        let Attachment { buffer, layout, name, location, offset, stride, count, divisor } =
-            attachment;
-        let layout = name.map_or(layout.clone(), |name| layout.with_first_name(&name));
-        layout.check()?;
-        let stride =
-            match stride.map_or(Ok(layout.stride()), |s| s.resolve(layout.packed_stride()))? {
-                0 => Stride::SameElement,
-                bytes => Stride::Bytes(bytes),
-            };
-        let count = count.and_then(|count| count.try_into().ok()).unwrap_or(u32::MAX);
-        let source = Source { buffer: Some(buffer), offset, stride, divisor, count };
+/// A binding that `attach` has opened.
+#[derive(Clone, Copy)]
+struct Opened {
+    binding: u32,
+    /// The bytes from the start of the element to where the binding starts.
+    base: usize,
+}
 
-        let start = location.unwrap_or(self.next_location);
-        if self.by_name.is_none() || layout.fields().iter().any(|field| field.name().is_none()) {
+impl Spec {
+    /// Returns the bindings that need the attachment's buffer, with that of the first field first.
+    pub fn attach(&mut self, gl: &Context, attachment: &Attachment) -> Result<Vec<u32>, Error> {
+        let layout = match &attachment.name {
+            Some(name) => attachment.layout.with_first_name(name),
+            None => attachment.layout.clone(),
+        };
+        layout.check()?;
+        let stride = match attachment.stride {
+            Some(stride) => stride.resolve(layout.packed_stride())?,
+            None => layout.stride(),
+        };
+        let template = BindingSpec {
+            has_buffer: true,
+            offset: attachment.offset,
+            stride: if stride == 0 { Stride::SameElement } else { Stride::Bytes(stride) },
+            divisor: attachment.divisor,
+            count: attachment.count.and_then(|count| count.try_into().ok()).unwrap_or(u32::MAX),
+            attached: Some(AttachedLayout { id: unique_id(), layout: attachment.layout.clone() }),
+        };
+
+        let start = attachment.location.unwrap_or(self.next_location);
+        let has_unnamed_field = layout.fields().iter().any(|field| field.name().is_none());
+        if self.followed_inputs.is_none() || has_unnamed_field {
             gl.check_locations(&layout, start)?;
         }
 
-        // Each binding that we have opened, with its distance from the start of the element.
-        let mut opened: Vec<(usize, u32)> = Vec::new();
+        let reach = gl.limits().max_relative_offset;
+        let mut opened: Vec<Opened> = Vec::new();
         for (location, origin) in Origin::columns(&layout, start) {
-            let (format, at) = (origin.field().format(), origin.offset());
-            let reaches = |base: usize| {
-                at.checked_sub(base).is_some_and(|d| d <= gl.limits().max_relative_offset)
+            let offset = origin.offset();
+            let reaches = |open: &&Opened| open.base <= offset && offset - open.base <= reach;
+            let Opened { binding, base } = match opened.iter().find(reaches) {
+                Some(&open) => open,
+                None => {
+                    let binding = self.free_binding(gl, location)?;
+                    let base = if offset <= reach { 0 } else { offset };
+                    let offset = template.offset.saturating_add(base);
+                    *self.binding(binding) = BindingSpec { offset, ..template.clone() };
+                    opened.push(Opened { binding, base });
+                    Opened { binding, base }
+                }
             };
-            if !opened.iter().any(|&(base, _)| reaches(base)) {
-                let (base, binding) =
-                    (if reaches(0) { 0 } else { at }, self.free_binding(gl, location)?);
-                *self.source(binding) =
-                    Source { offset: offset.saturating_add(base), ..source.clone() };
-                opened.push((base, binding));
-            }
-            let (base, binding) =
-                opened.iter().copied().find(|&(base, _)| reaches(base)).unwrap_or_default();
-            let attrib =
-                Attrib { enabled: true, format, relative_offset: (at - base) as u32, binding };
             for other in self.origins() {
                 other.check_distinct_names(&origin)?;
             }
+            let format = origin.field().format();
+            let relative_offset = (offset - base) as u32;
+            let attrib = Attrib { enabled: true, format, relative_offset, binding };
             self.place(Slot { attrib, specified: true, origin: Some(origin) }, location)?;
         }
         self.next_location = self.next_location.max(layout.end_location(start));
-        Ok(opened[0].1)
+        Ok(opened.iter().map(|open| open.binding).collect())
     }
 
     /// Moves every named field to the input of its name, now and from here on.
     pub fn take_locations(&mut self, inputs: Rc<[ShaderInput]>) -> Result<(), Error> {
-        let mut named = self.by_name.replace((inputs, Vec::new())).map_or(Vec::new(), |old| old.1);
+        self.followed_inputs = Some(inputs);
+        let mut named = std::mem::take(&mut self.set_aside);
         for (location, slot) in (0..).zip(&mut self.slots) {
-            if slot.origin.as_ref().is_some_and(|origin| origin.field().name().is_some()) {
+            if slot.field_name().is_some() {
                 named.push(std::mem::replace(slot, Slot::initial(location)));
             }
         }
-        named.into_iter().try_for_each(|slot| self.place(slot, 0))
+        for slot in named {
+            self.place(slot, 0)?;
+        }
+        Ok(())
     }
 
     /// Puts a column at `location`, unless its name decides.
     fn place(&mut self, slot: Slot, mut location: u32) -> Result<(), Error> {
-        let name =
-            slot.origin.as_ref().and_then(|origin| Some((origin.field().name()?, origin.column)));
-        if let (Some((inputs, parked)), Some((name, column))) = (&mut self.by_name, name) {
-            match ShaderInput::locate(inputs, name, column) {
-                Some(named) => location = named,
-                None => {
-                    parked.push(slot);
-                    return Ok(());
-                }
-            }
+        if let (Some(inputs), Some(name)) = (&self.followed_inputs, slot.field_name()) {
+            let column = slot.origin.as_ref().map_or(0, |origin| origin.column);
+            let Some(named) = ShaderInput::locate(inputs, name, column) else {
+                self.set_aside.push(slot);
+                return Ok(());
+            };
+            location = named;
         }
-        let target = self.slot(location);
-        if target.attrib.enabled {
-            let (first, second) = (target.describe(location), slot.describe(location));
-            return Err(LayoutError::overlap(first, second, location).into());
+        let old = self.slot(location);
+        if old.attrib.enabled {
+            let overlap =
+                LayoutError::overlap(old.describe(location), slot.describe(location), location);
+            return Err(overlap.into());
         }
-        *target = slot;
+        *old = slot;
         Ok(())
     }
 
-    /// The columns that are enabled, or that wait for an input of their name.
-    pub fn origins(&self) -> impl Iterator<Item = &Origin> + Clone {
-        let parked = self.by_name.iter().flat_map(|(_, parked)| parked);
-        let live = self.slots.iter().chain(parked).filter(|slot| slot.attrib.enabled);
-        live.filter_map(|slot| slot.origin.as_ref())
-    }
-
-    /// The binding with the number of `location` if it is free, as Pointer-style calls on other
-    /// attributes then leave it alone. Otherwise any that is free.
-    fn free_binding(&self, gl: &Context, location: u32) -> Result<u32, Error> {
+    /// The binding with the number `preferred` if it is free, and otherwise any that is. With the
+    /// number of its first location, Pointer-style calls on other attributes leave it alone.
+    pub fn free_binding(&self, gl: &Context, preferred: u32) -> Result<u32, Error> {
         let available = gl.limits().max_bindings;
-        let is_free = |&binding: &u32| {
-            binding < available
-                && self.sources.get(binding as usize).is_none_or(|source| source.buffer.is_none())
-                && self.enabled().all(|(_, slot)| slot.attrib.binding != binding)
-        };
-        [location].into_iter().chain(0..available).find(is_free).ok_or_else(|| Error::OutOfLimits {
+        for index in [preferred].into_iter().chain(0..available) {
+            let has_buffer = self.bindings.get(index as usize).is_some_and(|old| old.has_buffer);
+            let is_read =
+                self.readers(index).any(|slot| slot.attrib.enabled || slot.origin.is_some());
+            if index < available && !has_buffer && !is_read {
+                return Ok(index);
+            }
+        }
+        Err(Error::OutOfLimits {
             what: "the first free binding".to_owned(),
             value: available.into(),
             allowed: 0..available.into(),

@@ -1,13 +1,13 @@
 //! The calls that mirror GL's, one attribute or binding at a time.
 
-use super::{Source, Spec, VertexArray};
+use super::{BindingSpec, Buffers, Spec, VertexArray};
 use crate::{
     buffer::VertexBuffer,
     context::{AttribIndex, BindingIndex, Context},
     driver::{Attrib, AttribState},
     error::Error,
     format::AnyFormat,
-    layout::{LayoutError, Stride},
+    layout::Stride,
 };
 
 /// # Calls by number
@@ -52,7 +52,8 @@ impl VertexArray {
         format: impl Into<AnyFormat>,
         relative_offset: usize,
     ) -> Result<(), Error> {
-        let (format, location) = (format.into(), index.within(gl)?);
+        let format = format.into();
+        let location = index.within(gl)?;
         let allowed = 0..gl.limits().max_relative_offset as u64 + 1;
         let limit = "GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
         Error::check_limit(
@@ -72,13 +73,15 @@ impl VertexArray {
         index: AttribIndex,
         binding: BindingIndex,
     ) -> Result<(), Error> {
-        let (location, binding) = (index.within(gl)?, binding.within(gl)?);
+        let location = index.within(gl)?;
+        let binding = binding.within(gl)?;
         self.change(gl, |spec| spec.slot(location).attrib.binding = binding)
     }
 
-    /// Gives a binding its buffer. [`Stride::Packed`] follows the formats that read the binding.
+    /// Gives a binding its buffer. The attributes keep their formats, whatever `V` is.
     ///
-    /// The attributes keep their formats, whatever `V` is.
+    /// On a binding that [`attach`](Self::attach) made, [`Stride::Packed`] is the stride of the
+    /// attached layout. On any other it follows the formats that read the binding.
     #[doc(alias = "glBindVertexBuffer", alias = "glVertexArrayVertexBuffer")]
     pub fn set_vertex_buffer<V>(
         &mut self,
@@ -88,8 +91,13 @@ impl VertexArray {
         offset: usize,
         stride: Stride,
     ) -> Result<(), Error> {
-        let (source, binding) = (source(buffer, offset, stride)?, binding.within(gl)?);
-        self.change(gl, |spec| spec.set_source(binding, source))
+        stride.resolve(1)?;
+        let index = binding.within(gl)?;
+        self.object.edit(gl, |spec, buffers| {
+            spec.set_buffer(index, offset, stride);
+            buffers.set(index, Some(buffer.storage.clone()));
+            Ok(())
+        })
     }
 
     /// Takes a binding's buffer away. Draws are refused while an enabled attribute reads it.
@@ -99,7 +107,11 @@ impl VertexArray {
         binding: BindingIndex,
     ) -> Result<(), Error> {
         let binding = binding.within(gl)?;
-        self.change(gl, |spec| spec.set_source(binding, Source::INITIAL))
+        self.object.edit(gl, |spec, buffers| {
+            spec.binding(binding).has_buffer = false;
+            buffers.set(binding, None);
+            Ok(())
+        })
     }
 
     /// Makes a binding advance once every `divisor` instances, or with each vertex if that is 0.
@@ -111,7 +123,7 @@ impl VertexArray {
         divisor: u32,
     ) -> Result<(), Error> {
         let binding = binding.within(gl)?;
-        self.change(gl, |spec| spec.source(binding).divisor = divisor)
+        self.change(gl, |spec| spec.binding(binding).divisor = divisor)
     }
 
     /// Sets an attribute's format and buffer in one call, through the binding of its own number.
@@ -121,7 +133,7 @@ impl VertexArray {
     ///
     /// # Errors
     ///
-    /// If another attached field reads that binding.
+    /// If another attached field reads that binding, even one that is disabled or set aside.
     #[doc(alias = "glVertexAttribPointer")]
     #[doc(alias = "glVertexAttribIPointer", alias = "glVertexAttribLPointer")]
     pub fn set_pointer<V>(
@@ -135,10 +147,12 @@ impl VertexArray {
     ) -> Result<(), Error> {
         let format = format.into();
         let stride = if stride == Stride::Packed { Stride::Bytes(format.bytes()) } else { stride };
-        let source = source(buffer, offset, stride)?;
-        self.change_own_binding(gl, index, |spec, location| {
+        stride.resolve(1)?;
+        self.change_own_binding(gl, index, |spec, buffers, location| {
             spec.set_format(location, format, 0);
-            spec.set_source(location, source);
+            spec.set_buffer(location, offset, stride);
+            spec.binding(location).attached = None;
+            buffers.set(location, Some(buffer.storage.clone()));
         })
     }
 
@@ -146,7 +160,7 @@ impl VertexArray {
     ///
     /// # Errors
     ///
-    /// If another attached field reads that binding.
+    /// If another attached field reads that binding, even one that is disabled or set aside.
     #[doc(alias = "glVertexAttribDivisor")]
     pub fn set_divisor(
         &mut self,
@@ -154,7 +168,7 @@ impl VertexArray {
         index: AttribIndex,
         divisor: u32,
     ) -> Result<(), Error> {
-        self.change_own_binding(gl, index, |spec, binding| spec.source(binding).divisor = divisor)
+        self.change_own_binding(gl, index, |spec, _, own| spec.binding(own).divisor = divisor)
     }
 
     /// Makes draws read an attribute from its buffer.
@@ -175,18 +189,12 @@ impl VertexArray {
     #[doc(alias = "glGetVertexAttrib", alias = "glGetVertexAttribPointerv")]
     pub fn query_attrib(&self, gl: &Context, index: AttribIndex) -> Result<AttribState, Error> {
         self.object.check_context(gl)?;
-        let (location, driver) = (index.within(gl)?, gl.current()?);
-        let mut body = self.object.body.borrow_mut();
-        self.object.synchronize(driver, &mut body);
-        Ok(body.shadow.query(driver, self.object.name, location))
+        let location = index.within(gl)?;
+        Ok(self.object.query(gl.current()?, location))
     }
 
-    pub(super) fn change(
-        &mut self,
-        gl: &Context,
-        change: impl FnOnce(&mut Spec),
-    ) -> Result<(), Error> {
-        self.object.edit(gl, |spec| {
+    fn change(&mut self, gl: &Context, change: impl FnOnce(&mut Spec)) -> Result<(), Error> {
+        self.object.edit(gl, |spec, _| {
             change(spec);
             Ok(())
         })
@@ -197,18 +205,13 @@ impl VertexArray {
         &mut self,
         gl: &Context,
         index: AttribIndex,
-        change: impl FnOnce(&mut Spec, u32),
+        change: impl FnOnce(&mut Spec, &mut Buffers, u32),
     ) -> Result<(), Error> {
         let location = gl.binding_index(index.within(gl)?)?.get();
-        self.object.edit(gl, |spec| {
-            let others = spec
-                .enabled()
-                .filter(|&(at, slot)| at != location && slot.attrib.binding == location);
-            if let Some(origin) = { others }.find_map(|(_, slot)| slot.origin.as_ref()) {
-                return Err(Error::SharedBinding { location, field: origin.field().to_string() });
-            }
+        self.object.edit(gl, |spec, buffers| {
+            spec.check_unshared(location)?;
             spec.slot(location).attrib.binding = location;
-            change(spec, location);
+            change(spec, buffers, location);
             Ok(())
         })
     }
@@ -218,21 +221,28 @@ impl Spec {
     fn set_format(&mut self, location: u32, format: AnyFormat, relative_offset: u32) {
         let slot = self.slot(location);
         slot.attrib = Attrib { format, relative_offset, ..slot.attrib };
-        (slot.specified, slot.origin) = (true, None);
+        slot.specified = true;
+        slot.origin = None;
     }
 
-    /// Keeps the divisor.
-    fn set_source(&mut self, binding: u32, new: Source) {
-        let source = self.source(binding);
-        *source = Source { divisor: source.divisor, ..new };
+    /// Keeps the divisor, and the layout that the binding was opened for.
+    fn set_buffer(&mut self, index: u32, offset: usize, stride: Stride) {
+        let binding = self.binding(index);
+        let attached = binding.attached.take();
+        let divisor = binding.divisor;
+        *binding =
+            BindingSpec { has_buffer: true, offset, stride, divisor, count: u32::MAX, attached };
     }
-}
 
-fn source<V>(
-    buffer: &VertexBuffer<V>,
-    offset: usize,
-    stride: Stride,
-) -> Result<Source, LayoutError> {
-    stride.resolve(1)?;
-    Ok(Source { buffer: Some(buffer.storage.clone()), offset, stride, ..Source::INITIAL })
+    /// Refuses a binding that any field reads but the one at the location of its number.
+    fn check_unshared(&self, location: u32) -> Result<(), Error> {
+        let own = self.slots.get(location as usize);
+        for slot in self.readers(location) {
+            let is_own = own.is_some_and(|own| std::ptr::eq(own, slot));
+            if let (false, Some(origin)) = (is_own, &slot.origin) {
+                return Err(Error::SharedBinding { location, field: origin.field().to_string() });
+            }
+        }
+        Ok(())
+    }
 }

@@ -1,19 +1,18 @@
-//! What the user has asked an array to be.
+//! What the user has asked an array to be, apart from which buffers it reads.
 
 use std::{fmt, rc::Rc};
 
 use crate::{
-    buffer::{Indices, Storage},
-    context::{Context, Feed, Origin},
-    driver::{ArrayState, Attrib, Binding, Shifted},
+    context::Context,
+    driver::{Attrib, Binding},
     error::Error,
-    layout::{LayoutError, Stride},
-    program::ShaderInput,
+    layout::{Layout, LayoutError, Stride},
+    program::{Feed, Origin, ShaderInput},
 };
 
 /// One attribute.
 #[derive(Clone)]
-pub(crate) struct Slot {
+pub(super) struct Slot {
     pub attrib: Attrib,
     /// Whether it has been given a format.
     pub specified: bool,
@@ -44,35 +43,57 @@ impl Slot {
     pub fn is_used(&self) -> bool {
         self.specified || self.attrib.enabled
     }
+
+    /// The name of the field that it came from, if that has one.
+    pub fn field_name(&self) -> Option<&str> {
+        self.origin.as_ref()?.field().name()
+    }
 }
 
 /// One binding.
 #[derive(Clone)]
-pub(crate) struct Source {
-    pub buffer: Option<Rc<Storage>>,
+pub(super) struct BindingSpec {
+    pub has_buffer: bool,
     pub offset: usize,
-    /// Never `Bytes(0)`. `Packed` follows the formats that read the binding.
+    /// Never `Bytes(0)`.
     pub stride: Stride,
     pub divisor: u32,
     /// The most elements that draws may read.
     pub count: u32,
+    pub attached: Option<AttachedLayout>,
 }
 
-impl Source {
-    pub const INITIAL: Self =
-        Self { buffer: None, offset: 0, stride: Stride::Bytes(16), divisor: 0, count: u32::MAX };
+/// What `attach` opened a binding for.
+#[derive(Clone)]
+pub(super) struct AttachedLayout {
+    /// The same for all the bindings of one attachment.
+    pub id: u64,
+    /// As it was given, before any field was renamed.
+    pub layout: Layout,
+}
+
+impl BindingSpec {
+    pub const INITIAL: Self = Self {
+        has_buffer: false,
+        offset: 0,
+        stride: Stride::Bytes(16),
+        divisor: 0,
+        count: u32::MAX,
+        attached: None,
+    };
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Spec {
+pub(super) struct Spec {
     /// By location. Those beyond the end are in their initial state, as are such bindings.
     pub slots: Vec<Slot>,
-    pub sources: Vec<Source>,
-    pub indices: Option<Rc<Indices>>,
+    pub bindings: Vec<BindingSpec>,
     /// Where the next attached layout's locations start.
     pub next_location: u32,
-    /// The inputs that named fields take their locations from, and the columns that found none.
-    pub by_name: Option<(Rc<[ShaderInput]>, Vec<Slot>)>,
+    /// The inputs that named fields take their locations from, after `set_locations_from`.
+    pub followed_inputs: Option<Rc<[ShaderInput]>>,
+    /// The columns that have no input of their name among those.
+    pub set_aside: Vec<Slot>,
 }
 
 impl Spec {
@@ -81,15 +102,14 @@ impl Spec {
         &mut self.slots[location as usize]
     }
 
-    pub fn source(&mut self, binding: u32) -> &mut Source {
-        self.sources.resize(self.sources.len().max(binding as usize + 1), Source::INITIAL);
-        &mut self.sources[binding as usize]
+    pub fn binding(&mut self, index: u32) -> &mut BindingSpec {
+        self.bindings.resize(self.bindings.len().max(index as usize + 1), BindingSpec::INITIAL);
+        &mut self.bindings[index as usize]
     }
 
-    /// The source that `slot` reads, if it has a buffer.
-    pub fn source_of(&self, slot: &Slot) -> Option<(&Source, &Storage)> {
-        let source = self.sources.get(slot.attrib.binding as usize)?;
-        Some((source, source.buffer.as_deref()?))
+    /// The binding that `slot` reads, if it has a buffer.
+    pub fn binding_with_buffer(&self, slot: &Slot) -> Option<&BindingSpec> {
+        self.bindings.get(slot.attrib.binding as usize).filter(|binding| binding.has_buffer)
     }
 
     /// Each enabled attribute with its location.
@@ -97,86 +117,108 @@ impl Spec {
         (0..).zip(&self.slots).filter(|(_, slot)| slot.attrib.enabled)
     }
 
-    /// Every buffer, some perhaps twice.
-    pub fn buffers(&self) -> impl Iterator<Item = &Rc<Storage>> {
-        let vertices = self.sources.iter().filter_map(|source| source.buffer.as_ref());
-        vertices.chain(self.indices.as_ref().map(|indices| &indices.storage))
+    /// The attributes that read a binding, or that will once they are enabled or have a location.
+    pub fn readers(&self, binding: u32) -> impl Iterator<Item = &Slot> {
+        let all = self.slots.iter().chain(&self.set_aside);
+        all.filter(move |slot| slot.is_used() && slot.attrib.binding == binding)
+    }
+
+    /// The columns that are enabled, or that wait for an input of their name.
+    pub fn origins(&self) -> impl Iterator<Item = &Origin> + Clone {
+        let all = self.slots.iter().chain(&self.set_aside);
+        all.filter(|slot| slot.attrib.enabled).filter_map(|slot| slot.origin.as_ref())
+    }
+
+    /// A bit for each binding of the first instance buffer that was attached with `layout`.
+    pub fn instance_bindings(&self, layout: &Layout) -> u64 {
+        let mut first: Option<u64> = None;
+        let mut mask = 0;
+        for (index, binding) in self.bindings.iter().enumerate() {
+            let Some(attached) = &binding.attached else { continue };
+            let is_wanted =
+                binding.has_buffer && binding.divisor != 0 && attached.layout == *layout;
+            if is_wanted && *first.get_or_insert(attached.id) == attached.id {
+                mask |= 1 << index;
+            }
+        }
+        mask
     }
 
     /// The stride of a binding in bytes.
-    pub fn stride(&self, binding: u32) -> usize {
-        match self.sources[binding as usize].stride {
+    fn stride(&self, binding: u32) -> usize {
+        match self.bindings[binding as usize].stride {
             Stride::Bytes(bytes) => bytes,
             Stride::SameElement => 0,
-            Stride::Packed => {
-                let readers =
-                    self.slots.iter().filter(|s| s.is_used() && s.attrib.binding == binding);
-                let (end, alignment) =
-                    readers.fold((1, 1), |(end, alignment), Slot { attrib, .. }| {
-                        let own_end = attrib.relative_offset as usize + attrib.format.bytes();
-                        (end.max(own_end), alignment.max(attrib.format.alignment()))
-                    });
-                end.next_multiple_of(alignment)
+            Stride::Packed => self.packed_stride(binding),
+        }
+    }
+
+    /// The stride at which the elements that a binding's attributes read follow one another.
+    fn packed_stride(&self, binding: u32) -> usize {
+        let mut end = 1;
+        let mut alignment = 1;
+        for Slot { attrib, origin, .. } in self.readers(binding) {
+            end = end.max(attrib.relative_offset as usize + attrib.format.bytes());
+            alignment = alignment.max(attrib.format.alignment());
+            // A field's element is the whole vertex, with its padding and its skipped fields.
+            if let (Some(_), Some(attached)) = (origin, &self.bindings[binding as usize].attached) {
+                end = end.max(attached.layout.stride());
             }
         }
+        end.next_multiple_of(alignment)
     }
 
     /// Refuses what the context or the hardware cannot read. The result is whether every offset
-    /// and stride is a multiple of 4.
-    pub fn validate(&self, gl: &Context) -> Result<bool, Error> {
-        let limits = gl.limits();
-        for (binding, source) in (0..).zip(&self.sources) {
-            let Some(buffer) = &source.buffer else { continue };
-            buffer.check_context(gl)?;
-            let (stride, allowed) = (self.stride(binding) as u64, 0..limits.max_stride as u64 + 1);
-            Error::check_limit(
-                format_args!("the stride in {buffer}"),
-                stride,
-                allowed,
-                "GL_MAX_VERTEX_ATTRIB_STRIDE",
-            )?;
-            let allowed = 0..Shifted::MOST_OFFSET as u64;
-            Error::check_limit(
-                format_args!("the offset into {buffer}"),
-                source.offset as u64,
-                allowed,
-                "GLintptr",
-            )?;
-        }
-        self.indices.iter().try_for_each(|indices| indices.storage.check_context(gl))?;
-
-        let mut aligned = true;
-        for (location, slot) in (0..).zip(&self.slots) {
-            let (name, format) = (slot.describe(location), slot.attrib.format);
-            gl.require(format.required_capability(), format_args!("{name} ({format})"))?;
-            let Some((source, _)) = self.source_of(slot).filter(|_| slot.attrib.enabled) else {
+    /// and stride is a multiple of 4. `buffer_name` names the buffer of a binding in an error.
+    pub fn validate(
+        &self,
+        gl: &Context,
+        buffer_name: impl Fn(u32) -> String,
+    ) -> Result<bool, Error> {
+        let strides = 0..gl.limits().max_stride as u64 + 1;
+        let offsets = 0..Binding::MAX_OFFSET as u64;
+        for (index, binding) in (0..).zip(&self.bindings) {
+            if !binding.has_buffer {
                 continue;
-            };
-            let offset = source.offset + slot.attrib.relative_offset as usize;
+            }
+            let stride = self.stride(index) as u64;
+            if !strides.contains(&stride) {
+                let what = format!("the stride in {}", buffer_name(index));
+                Error::check_limit(what, stride, strides.clone(), "GL_MAX_VERTEX_ATTRIB_STRIDE")?;
+            }
+            let offset = binding.offset as u64;
+            if !offsets.contains(&offset) {
+                let what = format!("the offset into {}", buffer_name(index));
+                Error::check_limit(what, offset, offsets.clone(), "GLintptr")?;
+            }
+        }
+
+        let mut is_aligned = true;
+        for (location, slot) in (0..).zip(&self.slots) {
+            let name = slot.describe(location);
+            let format = slot.attrib.format;
+            gl.require(format.required_capability(), format_args!("{name} ({format})"))?;
+            if !slot.attrib.enabled {
+                continue;
+            }
+            let Some(binding) = self.binding_with_buffer(slot) else { continue };
+            let offset = binding.offset + slot.attrib.relative_offset as usize;
             let stride = self.stride(slot.attrib.binding);
             LayoutError::check_alignment(name, format, offset, stride)?;
-            aligned &= (offset | stride) % 4 == 0;
+            is_aligned &= offset % 4 == 0 && stride % 4 == 0;
         }
-        Ok(aligned)
+        Ok(is_aligned)
     }
 
-    /// The state for GL, once [`validate`](Self::validate) has passed.
-    pub fn state(&self) -> ArrayState {
-        let binding = |(index, source): (u32, &Source)| {
-            let divisor = source.divisor.min(Binding::NEVER);
-            source.buffer.as_ref().map_or(Binding { divisor, ..Binding::INITIAL }, |buffer| {
-                let (offset, stride) = (source.offset, self.stride(index) as u32);
-                Binding { buffer: buffer.handle.name(), offset, stride, divisor }
-            })
-        };
-        ArrayState {
-            attribs: self.slots.iter().map(|slot| slot.attrib).collect(),
-            bindings: (0..).zip(&self.sources).map(binding).collect(),
-            element_buffer: self
-                .indices
-                .as_ref()
-                .map_or(0, |indices| indices.storage.handle.name()),
+    /// A binding as GL is to hold it, apart from its buffer's name, once the spec is valid.
+    pub fn gl_binding(&self, index: u32) -> Binding {
+        let binding = &self.bindings[index as usize];
+        let divisor = binding.divisor.min(Binding::NEVER);
+        if !binding.has_buffer {
+            return Binding { divisor, ..Binding::INITIAL };
         }
+        let stride = self.stride(index) as u32;
+        Binding { buffer: Binding::UNKNOWN_BUFFER, offset: binding.offset, stride, divisor }
     }
 
     pub fn feeds(&self) -> Vec<Feed> {

@@ -1,11 +1,12 @@
 use std::{fmt, rc::Rc};
 
-use super::{Array, Attachment};
+use super::{Array, Attachment, DrawLimits, limits::LimitsPointer};
 use crate::{
-    buffer::{IndexBuffer, Indices},
-    context::{AttribIndex, BindingIndex, Context, PlanCell},
+    buffer::{IndexBuffer, Indices, VertexBuffer},
+    context::{AttribIndex, BindingIndex, Context},
     driver::Primitive,
     error::Error,
+    layout::Vertex,
     program::Program,
     types::IndexValue,
     value::{ConstantSource, ConstantValue, ConstantValueF64, constants},
@@ -45,8 +46,8 @@ use crate::{
 #[doc(alias = "VAO")]
 pub struct VertexArray {
     pub(crate) object: Rc<Array>,
-    /// The object's own, so that the fast path need not go through it.
-    pub(crate) plan: PlanCell,
+    /// The object's own, so that a draw need not go through it.
+    limits: LimitsPointer,
 }
 
 static_assertions::assert_not_impl_any!(VertexArray: Send, Sync);
@@ -55,7 +56,8 @@ impl VertexArray {
     /// An array with nothing enabled, which draws triangles.
     #[doc(alias = "glGenVertexArrays", alias = "glCreateVertexArrays")]
     pub fn new(gl: &Context) -> Result<Self, Error> {
-        Array::new(gl).map(|array| Self { plan: array.plan.clone(), object: Rc::new(array) })
+        let object = Rc::new(Array::new(gl)?);
+        Ok(Self { limits: object.limits_pointer(), object })
     }
 
     /// Enables an attribute for each column of a buffer's layout, after those already attached.
@@ -73,7 +75,7 @@ impl VertexArray {
         attachment: impl Into<Attachment>,
     ) -> Result<BindingIndex, Error> {
         let attachment = attachment.into();
-        let binding = self.object.edit(gl, |spec| spec.attach(gl, attachment))?;
+        let binding = self.object.attach(gl, attachment)?;
         Ok(BindingIndex::new(binding, self.object.handle.context()))
     }
 
@@ -90,10 +92,12 @@ impl VertexArray {
     /// If an unnamed field or an attribute specified by number is in the way.
     pub fn set_locations_from(&mut self, gl: &Context, program: &Program) -> Result<(), Error> {
         program.check_context(gl)?;
-        let followed = self.object.body.borrow().spec.by_name.as_ref().map(|old| old.0.clone());
-        self.object.edit(gl, |spec| spec.take_locations(program.inputs.clone()))?;
+        let followed = self.object.data().contents.format.spec.followed_inputs.clone();
         let followed = followed.as_deref().unwrap_or_default();
-        self.object.set(|body| body.constants.follow(followed, &program.inputs));
+        let mut constants = self.object.data().constants.clone();
+        constants.follow(followed, &program.inputs);
+        self.object.edit(gl, |spec, _| spec.take_locations(program.inputs.clone()))?;
+        self.object.set(|data| data.constants = constants);
         Ok(())
     }
 
@@ -104,12 +108,12 @@ impl VertexArray {
         gl: &Context,
         buffer: &IndexBuffer<I>,
     ) -> Result<(), Error> {
-        self.change(gl, |spec| spec.indices = Some(buffer.indices.clone()))
+        self.set_indices(gl, Some(buffer.indices.clone()))
     }
 
     /// Takes the index buffer away.
     pub fn clear_index_buffer(&mut self, gl: &Context) -> Result<(), Error> {
-        self.change(gl, |spec| spec.indices = None)
+        self.set_indices(gl, None)
     }
 
     /// Gives the array its own constant for an input that it has no enabled attribute for.
@@ -147,7 +151,7 @@ impl VertexArray {
     pub fn clear_constant(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
         self.object.check_context(gl)?;
         let location = index.within(gl)?;
-        self.object.set(|body| body.constants.set(location..location + 1, []));
+        self.object.set(|data| data.constants.set(location..location + 1, []));
         Ok(())
     }
 
@@ -159,13 +163,13 @@ impl VertexArray {
     ) -> Result<(), Error> {
         self.object.check_context(gl)?;
         let locations = gl.constant_locations::<T>(index)?;
-        self.object.set(|body| body.constants.set(locations, constants(value)));
+        self.object.set(|data| data.constants.set(locations, constants(value)));
         Ok(())
     }
 
     /// Sets what draws make of the vertices, unless a [`Draw`](crate::Draw) says otherwise.
     pub fn set_primitive(&mut self, primitive: Primitive) {
-        self.object.set(|body| body.primitive = primitive);
+        self.object.set(|data| data.primitive = primitive);
     }
 
     /// Makes the all-ones index start a new primitive, unless a [`Draw`](crate::Draw) says
@@ -174,40 +178,107 @@ impl VertexArray {
     /// A context that cannot do as asked refuses the draw with [`Error::Unsupported`].
     #[doc(alias = "GL_PRIMITIVE_RESTART", alias = "glPrimitiveRestartIndex")]
     pub fn set_restart(&mut self, on: bool) {
-        self.object.set(|body| body.restart = on);
-    }
-
-    pub(crate) fn indices(&self) -> Option<Rc<Indices>> {
-        self.object.body.borrow().spec.indices.clone()
-    }
-
-    #[inline]
-    pub(crate) fn restarts(&self) -> bool {
-        self.object.body.borrow().restart
+        self.object.set(|data| data.restart = on);
     }
 
     /// The vertices that every enabled attribute has, or `None` if none advances with them.
     pub fn vertex_count(&self) -> Option<u32> {
-        self.object.body.borrow().bounds.vertices.map(|limit| limit.elements)
+        let contents = &self.object.data().contents;
+        let supplies = contents.binding_supplies(&contents.format);
+        supplies.filter(|supply| supply.divisor == 0).map(|supply| supply.elements).min()
     }
 
     /// The instances that every enabled attribute has, or `None` if none advances with them.
     pub fn instance_count(&self) -> Option<u32> {
-        let most = self.object.body.borrow().bounds.most_instances(0);
-        most.map(|most| most.try_into().unwrap_or(u32::MAX))
+        let contents = &self.object.data().contents;
+        let supplies = contents.binding_supplies(&contents.format);
+        let per_instance = supplies.filter(|supply| supply.divisor != 0);
+        let most = per_instance.map(|supply| supply.instances(0)).min()?;
+        Some(most.try_into().unwrap_or(u32::MAX))
     }
 
     /// Names the array in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
         self.object.check_context(gl)?;
-        gl.acting().map(|driver| self.object.handle.set_label(driver, label))
+        self.object.handle.set_label(gl.acting()?, label);
+        Ok(())
     }
 
     /// The GL name. Other code must not change the array.
     ///
     /// Where a base vertex or a base instance is emulated, GL's offsets stay moved after the draw.
+    /// After a draw [with a list of instances](crate::Pass::with_instances), its attributes stay too.
     pub fn gl_name(&self) -> u32 {
-        self.object.name
+        self.object.handle.name()
+    }
+}
+
+impl VertexArray {
+    /// They may be void.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) fn limits(&self) -> DrawLimits {
+        // SAFETY: `self.object` holds the entry that the pointer came from.
+        unsafe { self.limits.cell() }.get()
+    }
+
+    pub(crate) fn indices(&self) -> Option<Rc<Indices>> {
+        self.object.data().contents.indices.clone()
+    }
+
+    /// The [version](Indices::version) of the index buffer, if there is one.
+    #[inline]
+    pub(crate) fn indices_version(&self) -> Option<u64> {
+        Some(self.object.data().contents.indices.as_ref()?.version())
+    }
+
+    #[inline]
+    pub(crate) fn restarts(&self) -> bool {
+        self.object.data().restart
+    }
+
+    fn set_indices(&mut self, gl: &Context, indices: Option<Rc<Indices>>) -> Result<(), Error> {
+        let mut contents = self.object.contents_to_edit(gl)?;
+        contents.indices = indices;
+        self.object.commit(gl, contents)
+    }
+
+    /// A second array that is like this one, but reads `indices`.
+    pub(crate) fn copy_with_indices(
+        &self,
+        gl: &Context,
+        indices: Rc<Indices>,
+    ) -> Result<Self, Error> {
+        let mut contents = self.object.contents_to_edit(gl)?;
+        indices.storage.check_context(gl)?;
+        contents.indices = Some(indices);
+        let copy = Self::new(gl)?;
+        copy.object.commit(gl, contents)?;
+        let original = self.object.data();
+        copy.object.set(|data| {
+            data.constants = original.constants.clone();
+            data.primitive = original.primitive;
+            data.restart = original.restart;
+        });
+        Ok(copy)
+    }
+
+    /// Puts `buffer` in the place of the attached instances of its type, or else attaches it.
+    pub(crate) fn set_instances<T: Vertex>(
+        &mut self,
+        gl: &Context,
+        buffer: &VertexBuffer<T>,
+    ) -> Result<(), Error> {
+        let mut contents = self.object.contents_to_edit(gl)?;
+        let bindings = contents.format.spec.instance_bindings(buffer.layout());
+        if bindings == 0 {
+            self.attach(gl, Attachment::new(buffer).per_instance())?;
+            return Ok(());
+        }
+        for binding in (0..u64::BITS).filter(|binding| bindings >> binding & 1 != 0) {
+            contents.buffers.set(binding, Some(buffer.storage.clone()));
+        }
+        self.object.commit(gl, contents)
     }
 }
 

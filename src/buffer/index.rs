@@ -1,20 +1,14 @@
-use std::{
-    cell::{Cell, RefCell},
-    fmt,
-    marker::PhantomData,
-    ops::{Range, RangeBounds},
-    rc::Rc,
-};
+use std::{fmt, marker::PhantomData, ops::RangeBounds, rc::Rc};
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{Change, Storage, spans::Spans, storage::zeroed_vec};
+use super::{Indices, Storage, storage::resize_with_zeros};
 use crate::{
     context::{Context, Ownership},
-    driver::Driver,
+    driver::Usage,
     error::Error,
     pack::IndexSpan,
-    types::{IndexType, IndexValue},
+    types::IndexValue,
 };
 
 /// A GL buffer of `u8`, `u16` or `u32` indices, which knows their range.
@@ -47,6 +41,16 @@ static_assertions::assert_not_impl_any!(IndexBuffer<u16>: Send, Sync);
 impl<I: IndexValue> IndexBuffer<I> {
     /// Uploads `indices`.
     pub fn new(gl: &Context, indices: &[I]) -> Result<Self, Error> {
+        Self::upload(gl, indices, Usage::Static)
+    }
+
+    /// Uploads `indices` into a buffer whose contents will be [replaced](Self::replace) often, as
+    /// [`VertexBuffer::dynamic`](super::VertexBuffer::dynamic) describes.
+    pub fn dynamic(gl: &Context, indices: &[I]) -> Result<Self, Error> {
+        Self::upload(gl, indices, Usage::Dynamic)
+    }
+
+    fn upload(gl: &Context, indices: &[I], usage: Usage) -> Result<Self, Error> {
         // A block at a time, so that the scan and the driver's copy share one trip to memory.
         const BLOCK_BYTES: usize = 1 << 18;
         let mut blocks = indices.chunks(BLOCK_BYTES / size_of::<I>());
@@ -57,6 +61,7 @@ impl<I: IndexValue> IndexBuffer<I> {
             size_of::<I>(),
             indices.len(),
             cast_slice(first),
+            usage,
             |driver, name| {
                 for (number, block) in (1..).zip(blocks) {
                     span = span.union(IndexSpan::of(block));
@@ -69,7 +74,7 @@ impl<I: IndexValue> IndexBuffer<I> {
 
     /// A buffer of `len` zeros.
     pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
-        Ok(Self::wrap(Storage::new(gl, size_of::<I>(), len, &[])?, IndexSpan::ZEROS))
+        Ok(Self::wrap(Storage::new(gl, size_of::<I>(), len, &[], Usage::Static)?, IndexSpan::ZEROS))
     }
 
     /// Wraps a buffer that other code made. The first checked draw reads its indices back.
@@ -88,9 +93,7 @@ impl<I: IndexValue> IndexBuffer<I> {
     }
 
     fn wrap(storage: Storage, whole: IndexSpan) -> Self {
-        let (storage, spans) = (Rc::new(storage), RefCell::default());
-        let indices = Indices { storage, index_type: I::TYPE, whole: whole.into(), spans };
-        Self { indices: Rc::new(indices), index: PhantomData }
+        Self { indices: Rc::new(Indices::new(storage, I::TYPE, whole)), index: PhantomData }
     }
 
     /// The typed handle, if the indices are `I`s.
@@ -111,33 +114,21 @@ impl<I: IndexValue> IndexBuffer<I> {
 
     /// Overwrites the indices from `offset` on.
     pub fn write(&self, gl: &Context, offset: usize, indices: &[I]) -> Result<(), Error> {
-        let (driver, bytes) = (gl.current()?, cast_slice(indices));
-        self.indices.storage.write(gl, offset, bytes)?;
-        self.indices.learn(driver, offset..offset + indices.len(), IndexSpan::of(indices), |out| {
-            out.copy_from_slice(bytes);
-            Ok(())
-        });
-        Ok(())
+        self.indices.write(gl, offset, cast_slice(indices))
     }
 
     /// Makes `indices` the whole contents, and resizes the buffer if their number differs.
+    ///
+    /// A [dynamic](Self::dynamic) buffer does this in the room that it has.
     pub fn replace(&self, gl: &Context, indices: &[I]) -> Result<(), Error> {
-        if indices.len() == self.len() {
-            return self.write(gl, 0, indices);
-        }
-        self.indices.storage.replace(gl, cast_slice(indices))?;
-        self.indices.reset(IndexSpan::of(indices));
-        Ok(())
+        self.indices.replace(gl, cast_slice(indices))
     }
 
     /// Changes the length. The indices that fit stay, new ones are zeros, and arrays follow.
     ///
     /// The buffer gets a new [`gl_name`](Self::gl_name).
     pub fn resize(&self, gl: &Context, len: usize) -> Result<(), Error> {
-        let added = if len > self.len() { IndexSpan::ZEROS } else { IndexSpan::EMPTY };
-        self.indices.storage.resize(gl, len)?;
-        self.indices.reset(self.indices.whole().union(added));
-        Ok(())
+        self.indices.resize(gl, len)
     }
 
     /// Overwrites the indices from `offset` on with `range` of `source`, on the GPU.
@@ -148,13 +139,8 @@ impl<I: IndexValue> IndexBuffer<I> {
         source: &Self,
         range: impl RangeBounds<usize>,
     ) -> Result<(), Error> {
-        let (storage, from) = (&self.indices.storage, &source.indices);
-        let range = from.storage.range(range)?;
-        let driver = gl.current()?;
-        storage.copy_from(gl, offset, &from.storage, range.clone())?;
-        let read = |out: &mut [u8]| storage.read_into(driver, offset, out);
-        self.indices.learn(driver, offset..offset + range.len(), from.whole(), read);
-        Ok(())
+        let range = source.indices.storage.range(range)?;
+        self.indices.copy_from(gl, offset, &source.indices, range)
     }
 
     /// Reads indices back, which waits for the GPU.
@@ -162,7 +148,8 @@ impl<I: IndexValue> IndexBuffer<I> {
         let storage = &self.indices.storage;
         let range = storage.range(range)?;
         storage.check_context(gl)?;
-        let mut indices = zeroed_vec(range.len())?;
+        let mut indices = Vec::new();
+        resize_with_zeros(&mut indices, range.len())?;
         storage.read_into(gl.current()?, range.start, cast_slice_mut(&mut indices))?;
         Ok(indices)
     }
@@ -173,9 +160,7 @@ impl<I: IndexValue> IndexBuffer<I> {
     /// wait, use [`Pass::draw_unchecked`](crate::Pass::draw_unchecked).
     pub fn rescan(&self, gl: &Context) -> Result<(), Error> {
         self.indices.storage.check_context(gl)?;
-        let driver = gl.current()?;
-        self.indices.spans.take();
-        self.indices.learn(driver, 0..self.len(), IndexSpan::ANY, |_| Ok(()));
+        self.indices.forget();
         Ok(())
     }
 
@@ -184,7 +169,8 @@ impl<I: IndexValue> IndexBuffer<I> {
         self.indices.storage.set_label(gl, label)
     }
 
-    /// The GL name, which changes when the length does and at no other time.
+    /// The GL name, which changes when the length does and at no other time. That of a
+    /// [dynamic](Self::dynamic) buffer changes when its room does.
     ///
     /// Other code may read the buffer. If it changes the indices, see [`rescan`](Self::rescan).
     pub fn gl_name(&self) -> u32 {
@@ -195,57 +181,5 @@ impl<I: IndexValue> IndexBuffer<I> {
 impl<I> fmt::Debug for IndexBuffer<I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "IndexBuffer({}, len {})", self.indices.storage, self.indices.storage.len())
-    }
-}
-
-/// An index buffer with its type erased.
-pub(crate) struct Indices {
-    pub storage: Rc<Storage>,
-    pub index_type: IndexType,
-    /// Covers every index, and perhaps some that have been overwritten.
-    whole: Cell<IndexSpan>,
-    spans: RefCell<Option<Box<Spans>>>,
-}
-
-impl Indices {
-    #[inline]
-    pub fn whole(&self) -> IndexSpan {
-        self.whole.get()
-    }
-
-    /// The exact span of `start..end`, which lies within the buffer. The first call reads it back.
-    pub fn exact(&self, driver: &Driver, start: u32, end: u32) -> Result<IndexSpan, Error> {
-        let mut spans = self.spans.borrow_mut();
-        let spans = match &mut *spans {
-            Some(spans) => spans,
-            none => {
-                let read = |out: &mut [u8]| self.storage.read_into(driver, 0, out);
-                none.insert(Box::new(Spans::new(self.index_type, self.storage.len(), read)?))
-            }
-        };
-        self.whole.set(spans.whole());
-        Ok(spans.of(start, end))
-    }
-
-    /// Takes note that `range` has changed. `span` covers it, and `fill` can give its bytes.
-    fn learn(
-        &self,
-        driver: &Driver,
-        range: Range<usize>,
-        span: IndexSpan,
-        fill: impl FnOnce(&mut [u8]) -> Result<(), Error>,
-    ) {
-        let rest = if range.len() == self.storage.len() { IndexSpan::EMPTY } else { self.whole() };
-        self.whole.set(rest.union(span));
-        let spans = self.spans.take().and_then(|mut s| s.update(range, fill).ok().map(|()| s));
-        spans.as_ref().inspect(|spans| self.whole.set(spans.whole()));
-        self.spans.replace(spans);
-        self.storage.notify(driver, Change::Indices);
-    }
-
-    /// Takes note that the buffer has a new length, and that `whole` covers it.
-    fn reset(&self, whole: IndexSpan) {
-        self.whole.set(whole);
-        self.spans.take();
     }
 }

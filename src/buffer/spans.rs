@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::storage::zeroed_vec;
+use super::storage::resize_with_zeros;
 use crate::{error::Error, pack::IndexSpan, types::IndexType};
 
 /// The indices under one leaf of the tree.
@@ -43,12 +43,38 @@ impl Spans {
         len: usize,
         fill: impl FnOnce(&mut [u8]) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let words = zeroed_vec((len * index_type.bytes()).div_ceil(4))?;
-        let tree = vec![IndexSpan::EMPTY; 2 * len.div_ceil(BLOCK).max(1)];
+        let mut spans = Self {
+            index_type,
+            len: 0,
+            words: Vec::new(),
+            tree: Vec::new(),
+            answers: Vec::new(),
+            version: 0,
+        };
+        spans.refill(len, fill)?;
+        Ok(spans)
+    }
+
+    /// Changes the length. `fill` is given the indices that fit with zeros after them, and may
+    /// overwrite them. After an error, `self` must be dropped.
+    pub fn refill(
+        &mut self,
+        len: usize,
+        fill: impl FnOnce(&mut [u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let kept = self.len.min(len) * self.index_type.bytes();
+        cast_slice_mut::<u32, u8>(&mut self.words)[kept..].fill(0);
+        resize_with_zeros(&mut self.words, (len * self.index_type.bytes()).div_ceil(4))?;
+        self.words.shrink_to(4 * self.words.len());
+        self.len = len;
+
+        self.tree.clear();
+        self.tree.resize(2 * len.div_ceil(BLOCK).max(1), IndexSpan::EMPTY);
+        self.tree.shrink_to(4 * self.tree.len());
         let void = Answer { range: (0, 0), version: 0, span: IndexSpan::EMPTY };
-        let answers = vec![[void; WAYS]; (len / BLOCK).next_power_of_two().clamp(16, MOST_SETS)];
-        let mut spans = Self { index_type, len, words, tree, answers, version: 0 };
-        spans.update(0..len, fill).map(|()| spans)
+        self.answers.resize((len / BLOCK).next_power_of_two().clamp(16, MOST_SETS), [void; WAYS]);
+        self.answers.shrink_to(4 * self.answers.len());
+        self.update(0..len, fill)
     }
 
     /// `fill` supplies the new bytes of `range`. After an error, `self` must be dropped.
@@ -57,7 +83,7 @@ impl Spans {
         range: Range<usize>,
         fill: impl FnOnce(&mut [u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let bytes = self.bytes(range.clone());
+        let bytes = self.byte_range(range.clone());
         fill(&mut cast_slice_mut(&mut self.words)[bytes])?;
         self.version += 1;
 
@@ -85,7 +111,10 @@ impl Spans {
     pub fn of(&mut self, start: u32, end: u32) -> IndexSpan {
         let mixed = (u64::from(start) << 32 | u64::from(end)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let set = ((mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 40) as usize;
-        let (set, range, version) = (set % self.answers.len(), (start, end), self.version);
+        // The number of sets is a power of two.
+        let set = set & (self.answers.len() - 1);
+        let range = (start, end);
+        let version = self.version;
         let mut known = self.answers[set].iter();
         if let Some(answer) =
             known.find(|answer| (answer.range, answer.version) == (range, version))
@@ -121,10 +150,15 @@ impl Spans {
     }
 
     fn scan(&self, range: Range<usize>) -> IndexSpan {
-        IndexSpan::of_bytes(self.index_type, &cast_slice(&self.words)[self.bytes(range)])
+        IndexSpan::of_bytes(self.index_type, self.bytes(range))
     }
 
-    fn bytes(&self, range: Range<usize>) -> Range<usize> {
+    /// The bytes of a range of the indices.
+    pub fn bytes(&self, range: Range<usize>) -> &[u8] {
+        &cast_slice(&self.words)[self.byte_range(range)]
+    }
+
+    fn byte_range(&self, range: Range<usize>) -> Range<usize> {
         range.start * self.index_type.bytes()..range.end * self.index_type.bytes()
     }
 }

@@ -1,45 +1,47 @@
 //! A GL buffer of untyped elements, and the arrays that must hear when it changes.
 
 use std::{
-    cell::{Cell, RefCell},
+    cell::Cell,
     fmt,
     ops::{Bound, Range, RangeBounds},
-    rc::Weak,
+    rc::Rc,
 };
 
+use super::{RecentUse, Watcher, watchers::Watchers};
 use crate::{
     context::{Context, Handle, Ownership},
     driver::{Driver, Object, Usage},
     error::Error,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Change {
-    /// The values of the indices.
-    Indices,
-    /// The GL name and the size.
-    Storage,
-}
-
-/// Something whose state depends on a buffer's. It must not panic, or others would not hear.
-pub(crate) trait Watcher {
-    fn buffer_changed(&self, driver: &Driver, change: Change);
-}
+/// A dynamic buffer of up to four times this many bytes keeps its room, however little it holds.
+const KEPT_BYTES: usize = 1 << 18;
 
 /// Offsets, lengths and ranges count elements.
 pub(crate) struct Storage {
     pub handle: Handle,
     element_bytes: usize,
     len: Cell<usize>,
+    /// The elements that the GL buffer has room for. Only a dynamic one has more than `len`, and
+    /// the contents of that spare room are undefined.
+    capacity: Cell<usize>,
+    usage: Cell<Usage>,
+    recent_use: Cell<RecentUse>,
     writable: Cell<bool>,
     mappable: Cell<bool>,
-    watchers: RefCell<Vec<Weak<dyn Watcher>>>,
+    watchers: Watchers,
 }
 
 impl Storage {
     /// `len` elements, which start with `data` and go on with zeros.
-    pub fn new(gl: &Context, element_bytes: usize, len: usize, data: &[u8]) -> Result<Self, Error> {
-        Self::filled(gl, element_bytes, len, data, |driver, name| {
+    pub fn new(
+        gl: &Context,
+        element_bytes: usize,
+        len: usize,
+        data: &[u8],
+        usage: Usage,
+    ) -> Result<Self, Error> {
+        Self::filled(gl, element_bytes, len, data, usage, |driver, name| {
             fill_zeros(driver, name, data.len()..len * element_bytes);
         })
     }
@@ -50,13 +52,15 @@ impl Storage {
         element_bytes: usize,
         len: usize,
         data: &[u8],
+        usage: Usage,
         fill: impl FnOnce(&Driver, u32),
     ) -> Result<Self, Error> {
         let bytes = total_bytes(len, element_bytes)?;
         let driver = gl.acting()?;
-        let name = allocate(driver, bytes, data, Usage::Static)?;
+        let name = allocate(driver, bytes, data, usage)?;
         fill(driver, name);
-        Ok(Self::wrap(gl.register(Object::Buffer(name), Ownership::Owned), element_bytes, len))
+        let handle = gl.register(Object::Buffer(name), Ownership::Owned);
+        Ok(Self::wrap(handle, element_bytes, len, usage))
     }
 
     /// The caller vouches for the contents, as the public `adopt` functions ask.
@@ -73,13 +77,22 @@ impl Storage {
             return Err(refuse("it is mapped without GL_MAP_PERSISTENT_BIT; unmap it first"));
         }
         let handle = gl.register(Object::Buffer(name), ownership);
-        let storage = Self::wrap(handle, element_bytes, facts.bytes / element_bytes);
+        let storage = Self::wrap(handle, element_bytes, facts.bytes / element_bytes, Usage::Static);
         Ok(Self { writable: facts.writable.into(), mappable: facts.mappable.into(), ..storage })
     }
 
-    fn wrap(handle: Handle, element_bytes: usize, len: usize) -> Self {
-        let (writable, mappable, watchers) = (Cell::new(true), Cell::new(true), RefCell::default());
-        Self { handle, element_bytes, len: len.into(), writable, mappable, watchers }
+    fn wrap(handle: Handle, element_bytes: usize, len: usize, usage: Usage) -> Self {
+        Self {
+            handle,
+            element_bytes,
+            len: Cell::new(len),
+            capacity: Cell::new(len),
+            usage: Cell::new(usage),
+            recent_use: Cell::default(),
+            writable: Cell::new(true),
+            mappable: Cell::new(true),
+            watchers: Watchers::default(),
+        }
     }
 
     #[inline]
@@ -92,6 +105,7 @@ impl Storage {
         self.element_bytes
     }
 
+    #[inline]
     pub fn bytes(&self) -> usize {
         self.len() * self.element_bytes
     }
@@ -108,14 +122,19 @@ impl Storage {
 
     /// Refuses a range that does not lie within the buffer.
     pub fn range(&self, range: impl RangeBounds<usize>) -> Result<Range<usize>, Error> {
-        let start = match range.start_bound() {
-            Bound::Included(&start) => start,
-            Bound::Excluded(&before) => before.saturating_add(1),
+        // All of the user's code, its `Drop` included, runs before the length is read.
+        let start = range.start_bound().cloned();
+        let end = range.end_bound().cloned();
+        drop(range);
+
+        let start = match start {
+            Bound::Included(start) => start,
+            Bound::Excluded(before) => before.saturating_add(1),
             Bound::Unbounded => 0,
         };
-        let end = match range.end_bound() {
-            Bound::Included(&last) => last.saturating_add(1),
-            Bound::Excluded(&end) => end,
+        let end = match end {
+            Bound::Included(last) => last.saturating_add(1),
+            Bound::Excluded(end) => end,
             Bound::Unbounded => self.len(),
         };
         if start <= end && end <= self.len() {
@@ -171,16 +190,47 @@ impl Storage {
     /// The bytes of `range`, which the buffer holds.
     pub fn read(&self, gl: &Context, range: Range<usize>) -> Result<Vec<u8>, Error> {
         self.check_context(gl)?;
-        let mut bytes = zeroed_vec(range.len() * self.element_bytes)?;
-        self.read_into(gl.current()?, range.start, &mut bytes).map(|()| bytes)
+        let mut bytes = Vec::new();
+        resize_with_zeros(&mut bytes, range.len() * self.element_bytes)?;
+        self.read_into(gl.current()?, range.start, &mut bytes)?;
+        Ok(bytes)
     }
 
     /// Makes `data` the whole contents.
     pub fn replace(&self, gl: &Context, data: &[u8]) -> Result<(), Error> {
-        match data.len() / self.element_bytes {
-            len if len == self.len() => self.write(gl, 0, data),
-            len => self.reallocate(gl, len, data, Usage::Static, |_, _| Ok(())),
+        let len = data.len() / self.element_bytes;
+        if self.usage.get() == Usage::Dynamic {
+            self.replace_dynamic(gl, len, data)
+        } else if len == self.len() {
+            self.write(gl, 0, data)
+        } else {
+            self.reallocate(gl, len, len, data, Usage::Static, |_, _| Ok(()))
         }
+    }
+
+    fn replace_dynamic(&self, gl: &Context, len: usize, data: &[u8]) -> Result<(), Error> {
+        self.check_context(gl)?;
+        let reallocate =
+            |capacity| self.reallocate(gl, len, capacity, data, Usage::Dynamic, |_, _| Ok(()));
+        let capacity = self.capacity.get();
+        if len > capacity {
+            // Room to spare is welcome, but no reason to fail.
+            return reallocate(len.max(capacity.saturating_mul(2))).or_else(|_| reallocate(len));
+        }
+
+        let mut recent_use = self.recent_use.get();
+        let used = data.len().max(KEPT_BYTES);
+        let shrinks = recent_use.should_shrink(used, capacity * self.element_bytes);
+        self.recent_use.set(recent_use);
+        if shrinks && reallocate(2 * used / self.element_bytes).is_ok() {
+            return Ok(());
+        }
+
+        gl.acting()?.write_discarding(self.handle.name(), data);
+        if self.len.replace(len) != len {
+            self.tell_contents_changed();
+        }
+        Ok(())
     }
 
     /// Keeps the elements that fit, and adds zeros.
@@ -188,7 +238,7 @@ impl Storage {
         if len == self.len() {
             return self.check_context(gl);
         }
-        self.reallocate(gl, len, &[], Usage::Static, |driver, name| {
+        self.reallocate(gl, len, len, &[], self.usage.get(), |driver, name| {
             let kept = self.len().min(len) * self.element_bytes;
             driver.copy_buffer((self.handle.name(), 0), (name, 0), kept);
             fill_zeros(driver, name, kept..len * self.element_bytes);
@@ -196,13 +246,15 @@ impl Storage {
         })
     }
 
-    /// Moves to a new GL buffer that starts with `data`, once `fill` has done the rest of it.
+    /// Moves to a new GL buffer of `len` elements, with room for `capacity`. It starts with `data`,
+    /// and `fill` does the rest.
     ///
     /// A refused `glBufferData` would destroy the old contents, so a buffer never grows in place.
     pub fn reallocate<R>(
         &self,
         gl: &Context,
         len: usize,
+        capacity: usize,
         data: &[u8],
         usage: Usage,
         fill: impl FnOnce(&Driver, u32) -> Result<R, Error>,
@@ -211,37 +263,32 @@ impl Storage {
         if self.handle.is_borrowed() {
             return Err(self.refusal("resized", "it is borrowed; adopt it as `Ownership::Owned`"));
         }
-        let bytes = total_bytes(len, self.element_bytes)?;
+        let bytes = total_bytes(capacity, self.element_bytes)?;
         let driver = gl.acting()?;
         let name = allocate(driver, bytes, data, usage)?;
-        let filled = fill(driver, name).inspect_err(|_| driver.delete(Object::Buffer(name)))?;
+        let filled = fill(driver, name);
+        if filled.is_err() {
+            driver.delete(Object::Buffer(name));
+            return filled;
+        }
         self.handle.replace(driver, Object::Buffer(name));
         self.len.set(len);
+        self.capacity.set(capacity);
+        self.usage.set(usage);
         self.writable.set(usage != Usage::Persistent);
         self.mappable.set(usage != Usage::Persistent);
-        self.notify(driver, Change::Storage);
+        self.watchers.tell_moved(driver, name);
         gl.collect_garbage();
-        Ok(filled)
+        filled
     }
 
-    /// A watcher that is added twice may be told twice.
-    pub fn watch(&self, watcher: Weak<dyn Watcher>) {
-        let mut watchers = self.watchers.borrow_mut();
-        // Tidying only when the list is full keeps both its size and the cost in proportion.
-        if watchers.len() == watchers.capacity() {
-            watchers.retain(|watcher| watcher.strong_count() > 0);
-            watchers.sort_unstable_by_key(|watcher| watcher.as_ptr().addr());
-            watchers.dedup_by_key(|watcher| watcher.as_ptr().addr());
-            let len = watchers.len();
-            watchers.reserve_exact(len + 1);
-        }
-        watchers.push(watcher);
+    /// Makes sure that `watcher` hears of the next change, and of every move.
+    pub fn watch(&self, watcher: &Rc<impl Watcher + 'static>) {
+        self.watchers.add(watcher);
     }
 
-    pub fn notify(&self, driver: &Driver, change: Change) {
-        self.watchers.borrow_mut().retain(|watcher| {
-            watcher.upgrade().inspect(|watcher| watcher.buffer_changed(driver, change)).is_some()
-        });
+    pub(super) fn tell_contents_changed(&self) {
+        self.watchers.tell_contents_changed();
     }
 
     fn refusal(&self, action: &'static str, reason: &'static str) -> Error {
@@ -266,17 +313,24 @@ fn allocate(driver: &Driver, bytes: usize, data: &[u8], usage: Usage) -> Result<
 
 fn fill_zeros(driver: &Driver, name: u32, bytes: Range<usize>) {
     const CHUNK: usize = 1 << 20;
+    if bytes.is_empty() {
+        return;
+    }
     let zeros = vec![0; bytes.len().min(CHUNK)];
     for start in bytes.clone().step_by(CHUNK) {
         driver.write_buffer(name, start, &zeros[..CHUNK.min(bytes.end - start)]);
     }
 }
 
-/// `len` zeros, or an error where `vec!` would abort.
-pub(super) fn zeroed_vec<T: Copy + Default>(len: usize) -> Result<Vec<T>, Error> {
-    let mut zeros = Vec::new();
-    let bytes = len.saturating_mul(size_of::<T>());
-    zeros.try_reserve_exact(len).map_err(|_| Error::OutOfMemory { what: "a read-back", bytes })?;
-    zeros.resize(len, T::default());
-    Ok(zeros)
+/// `Vec::resize`, with an error where that would abort.
+pub(super) fn resize_with_zeros<T: Copy + Default>(
+    list: &mut Vec<T>,
+    len: usize,
+) -> Result<(), Error> {
+    if list.try_reserve_exact(len.saturating_sub(list.len())).is_err() {
+        let bytes = len.saturating_mul(size_of::<T>());
+        return Err(Error::OutOfMemory { what: "a read-back", bytes });
+    }
+    list.resize(len, T::default());
+    Ok(())
 }

@@ -2,9 +2,10 @@ use std::{fmt, ops::RangeBounds, rc::Rc};
 
 use bytemuck::AnyBitPattern;
 
-use super::Storage;
+use super::{Instances, Storage};
 use crate::{
     context::{Context, Ownership},
+    driver::Usage,
     error::Error,
     layout::{Layout, Vertex, Vertices, vertices_from_bytes},
 };
@@ -42,12 +43,37 @@ impl<V: Vertex> VertexBuffer<V> {
     /// Uploads `vertices`, with zeros for padding and skipped fields.
     #[doc(alias = "glBufferData", alias = "glGenBuffers", alias = "glCreateBuffers")]
     pub fn new(gl: &Context, vertices: &[V]) -> Result<Self, Error> {
-        Self::with(|v| Storage::new(gl, size_of::<V>(), vertices.len(), &v.bytes(vertices)))
+        Self::upload(gl, vertices, Usage::Static)
+    }
+
+    /// Uploads `vertices` into a buffer whose contents will be [replaced](Self::replace) often.
+    ///
+    /// Replacing them, with any number of vertices, does not wait for the draws that read the old
+    /// ones. The buffer keeps the room of its longest contents, and is a new GL buffer only when it
+    /// needs more. One of over a megabyte gives back room that recent contents have not needed.
+    ///
+    /// ```
+    /// use glattrib::VertexBuffer;
+    ///
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// let sparks = VertexBuffer::dynamic(&gl, &[[0.0_f32; 2]; 100])?;
+    /// let name = sparks.gl_name();
+    /// sparks.replace(&gl, &[[1.0, 0.5]; 60])?;
+    /// assert_eq!((sparks.len(), sparks.gl_name()), (60, name));
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
+    #[doc(alias = "GL_DYNAMIC_DRAW")]
+    pub fn dynamic(gl: &Context, vertices: &[V]) -> Result<Self, Error> {
+        Self::upload(gl, vertices, Usage::Dynamic)
+    }
+
+    fn upload(gl: &Context, vertices: &[V], usage: Usage) -> Result<Self, Error> {
+        Self::with(|v| Storage::new(gl, size_of::<V>(), vertices.len(), &v.bytes(vertices), usage))
     }
 
     /// A buffer of `len` vertices whose bytes are all zero.
     pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
-        Self::with(|_| Storage::new(gl, size_of::<V>(), len, &[]))
+        Self::with(|_| Storage::new(gl, size_of::<V>(), len, &[], Usage::Static))
     }
 
     /// Wraps a buffer that other code made. Its length is the whole vertices that it holds.
@@ -93,7 +119,7 @@ impl<V: Vertex> VertexBuffer<V> {
     /// Overwrites the vertices from `offset` on.
     ///
     /// A driver may wait here for draws that read the buffer. For data that changes every frame,
-    /// use a [`Stream`](crate::Stream).
+    /// use a [`Stream`](crate::Stream), or [`replace`](Self::replace) a dynamic buffer's.
     ///
     /// # Errors
     ///
@@ -104,6 +130,8 @@ impl<V: Vertex> VertexBuffer<V> {
     }
 
     /// Makes `vertices` the whole contents, and resizes the buffer if their number differs.
+    ///
+    /// A [dynamic](Self::dynamic) buffer does this in the room that it has.
     ///
     /// # Errors
     ///
@@ -165,13 +193,30 @@ impl<V: Vertex> VertexBuffer<V> {
         self.storage.read(gl, self.storage.range(range)?)
     }
 
+    /// A range of the buffer as a list of instances, for
+    /// [`Pass::with_instances`](crate::Pass::with_instances).
+    ///
+    /// # Errors
+    ///
+    /// If the range is out of bounds.
+    pub fn instances(&self, range: impl RangeBounds<usize>) -> Result<Instances<'_>, Error> {
+        let range = self.storage.range(range)?;
+        Ok(Instances {
+            buffer: &self.storage,
+            layout: self.layout(),
+            first: range.start,
+            len: range.len(),
+        })
+    }
+
     /// Names the buffer in errors, and in tools such as RenderDoc.
     #[doc(alias = "glObjectLabel")]
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
         self.storage.set_label(gl, label)
     }
 
-    /// The GL name, which changes when the length does and at no other time.
+    /// The GL name, which changes when the length does and at no other time. That of a
+    /// [dynamic](Self::dynamic) buffer changes when its room does.
     ///
     /// Other code may read the buffer and change its contents, as transform feedback does.
     pub fn gl_name(&self) -> u32 {

@@ -1,35 +1,25 @@
-//! The context, and what it keeps on behalf of its objects and passes.
+//! The context: who owns which GL object, and when it is deleted.
 
-mod cache;
-mod guard;
 mod index;
-mod plans;
 mod registry;
-mod signature;
-mod spares;
 
 use std::{
-    cell::RefCell,
     ffi::{CStr, c_void},
     fmt,
     rc::Rc,
 };
 
-pub(crate) use cache::PassCache;
-pub use guard::StateGuard;
 pub use index::{AttribIndex, BindingIndex};
-pub(crate) use plans::{Plan, PlanCell, Plans};
 pub use registry::Ownership;
 use registry::Registry;
 pub(crate) use registry::{Handle, unique_id};
-use signature::Signatures;
-pub(crate) use signature::{Feed, Origin, Signature};
-use spares::SpareArrays;
 
 use crate::{
+    array::SharedByArrays,
     capability::Capability,
     driver::{Backend, Driver, DriverInfo, Limits, Object, Options, Workaround},
     error::Error,
+    pass::PassState,
     sys,
 };
 
@@ -56,10 +46,9 @@ pub struct Context {
     driver: Box<Driver>,
     registry: Rc<Registry>,
     keeper: Option<Keeper>,
-    signatures: RefCell<Signatures>,
-    spare_arrays: RefCell<SpareArrays>,
-    pub(crate) cache: PassCache,
-    pub(crate) plans: Plans,
+    /// The layers above keep these two here, since every call of theirs is given the context.
+    pub(crate) arrays: SharedByArrays,
+    pub(crate) passes: PassState,
 }
 
 static_assertions::assert_not_impl_any!(Context: Send, Sync);
@@ -103,10 +92,9 @@ impl Context {
     ) -> Result<Self, Error> {
         // SAFETY: the caller's contract.
         let driver = Box::new(unsafe { Driver::load(&mut loader, options) }?);
-        let cache = PassCache::new(driver.features().limits.max_attribs, options.strict_shadow);
-        let (registry, (signatures, spare_arrays, plans)) =
-            (Rc::new(Registry::new()), Default::default());
-        Ok(Self { driver, registry, keeper: None, signatures, spare_arrays, cache, plans })
+        let passes = PassState::new(driver.features().limits.max_attribs, options.strict_shadow);
+        let registry = Rc::new(Registry::new());
+        Ok(Self { driver, registry, keeper: None, arrays: SharedByArrays::new(), passes })
     }
 }
 
@@ -167,7 +155,7 @@ impl Context {
     pub fn collect_garbage(&self) {
         if let Ok(driver) = self.current() {
             self.collect(driver);
-            self.spare_arrays.borrow_mut().delete(driver);
+            self.arrays.delete_spares(driver);
         }
     }
 
@@ -175,35 +163,41 @@ impl Context {
     ///
     /// Objects that are still alive can then only be dropped.
     pub fn release(self) {
-        self.registry.condemn_all();
+        self.registry.release_all();
         self.collect_garbage();
     }
 
     /// The driver, with its context current. No user code may run while the result is in use,
     /// since it could make another context current.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn current(&self) -> Result<&Driver, Error> {
-        if let Some(keeper) = &self.keeper {
-            keeper()?;
+        if self.keeper.is_some() {
+            self.make_current()?;
         }
         Ok(&self.driver)
     }
 
-    /// [`current`](Self::current) for a call whose checks have passed: it also collects garbage.
-    pub(crate) fn acting(&self) -> Result<&Driver, Error> {
-        self.current().inspect(|driver| self.collect(driver))
+    #[cold]
+    fn make_current(&self) -> Result<(), Error> {
+        match &self.keeper {
+            Some(make_current) => make_current(),
+            None => Ok(()),
+        }
     }
 
-    /// The driver, after [`current`](Self::current) or for a context that is not
-    /// [kept](Self::is_kept).
+    /// [`current`](Self::current) for a call whose checks have passed: it also collects garbage.
+    #[inline]
+    pub(crate) fn acting(&self) -> Result<&Driver, Error> {
+        let driver = self.current()?;
+        self.collect(driver);
+        Ok(driver)
+    }
+
+    /// The driver, for a caller that has just made it [current](Self::current), or that only reads
+    /// what it can do.
     #[inline]
     pub(crate) fn assume_current(&self) -> &Driver {
         &self.driver
-    }
-
-    /// Whether it has to make itself current on every use.
-    pub(crate) fn is_kept(&self) -> bool {
-        self.keeper.is_some()
     }
 
     #[cfg(feature = "headless")]
@@ -228,17 +222,12 @@ impl Context {
         capability: Option<Capability>,
         what: impl fmt::Display,
     ) -> Result<(), Error> {
-        match capability.filter(|&capability| !self.supports(capability)) {
-            Some(capability) => Err(Error::Unsupported { what: what.to_string(), capability }),
-            None => Ok(()),
+        match capability {
+            Some(capability) if !self.supports(capability) => {
+                Err(Error::Unsupported { what: what.to_string(), capability })
+            }
+            _ => Ok(()),
         }
-    }
-
-    pub(crate) fn create_array(&self) -> Result<Handle, Error> {
-        let driver = self.acting()?;
-        let name = self.spare_arrays.borrow_mut().take(driver);
-        let name = name.ok_or(Error::OutOfMemory { what: "a vertex array", bytes: 0 })?;
-        Ok(self.register(Object::Array(name), Ownership::Owned))
     }
 
     /// Takes charge of a GL object.
@@ -253,11 +242,6 @@ impl Context {
             return Ok(());
         }
         Err(Error::ForeignObject { object: object.to_string(), owner: "context" })
-    }
-
-    /// The one signature with these feeds.
-    pub(crate) fn signature(&self, feeds: Vec<Feed>) -> Rc<Signature> {
-        self.signatures.borrow_mut().intern(feeds)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::{
     cell::{Cell, RefCell},
+    collections::HashMap,
     fmt,
     rc::Rc,
     sync::atomic::{AtomicU64, Ordering},
@@ -32,9 +33,37 @@ pub(super) struct Registry {
 
 #[derive(Default)]
 struct Objects {
+    /// The object of each handle, by the handle's slot.
     live: Vec<Option<Object>>,
-    free_slots: Vec<usize>,
+    free_slots: Vec<u32>,
+    /// What only some objects have, by slot. It is kept apart so that a handle stays small.
+    extras: HashMap<u32, Extras>,
+    /// Objects that wait to be deleted.
     dead: Vec<Object>,
+}
+
+#[derive(Default)]
+struct Extras {
+    label: String,
+    is_borrowed: bool,
+}
+
+impl Objects {
+    fn is_borrowed(&self, slot: u32) -> bool {
+        self.extras.get(&slot).is_some_and(|extras| extras.is_borrowed)
+    }
+
+    fn label(&self, slot: u32) -> &str {
+        self.extras.get(&slot).map_or("", |extras| &extras.label)
+    }
+
+    /// Empties a slot, and queues its object for deletion unless it is borrowed.
+    fn release(&mut self, slot: u32) {
+        let Some(object) = self.live[slot as usize].take() else { return };
+        if !self.is_borrowed(slot) {
+            self.dead.push(object);
+        }
+    }
 }
 
 impl Registry {
@@ -42,30 +71,18 @@ impl Registry {
         Self { id: unique_id(), objects: RefCell::default() }
     }
 
+    #[inline]
     pub fn next_dead(&self) -> Option<Object> {
         self.objects.borrow_mut().dead.pop()
     }
 
-    pub fn condemn_all(&self) {
-        let Objects { live, dead, .. } = &mut *self.objects.borrow_mut();
-        dead.extend(live.iter_mut().filter_map(Option::take));
-    }
-
-    fn insert(&self, object: Object) -> usize {
-        let Objects { live, free_slots, .. } = &mut *self.objects.borrow_mut();
-        let slot = free_slots.pop().unwrap_or_else(|| {
-            live.push(None);
-            live.len() - 1
-        });
-        live[slot] = Some(object);
-        slot
-    }
-
-    fn condemn(&self, slot: usize, successor: Option<Object>) {
-        let Objects { live, free_slots, dead } = &mut *self.objects.borrow_mut();
-        dead.extend(std::mem::replace(&mut live[slot], successor));
-        if successor.is_none() {
-            free_slots.push(slot);
+    /// Queues every owned object for deletion, whether or not its handle is alive.
+    pub fn release_all(&self) {
+        let mut objects = self.objects.borrow_mut();
+        for slot in 0..objects.live.len() as u32 {
+            if !objects.is_borrowed(slot) {
+                objects.release(slot);
+            }
         }
     }
 }
@@ -73,16 +90,25 @@ impl Registry {
 /// A GL object with its label. Dropping it queues the object for deletion, unless it is borrowed.
 pub(crate) struct Handle {
     registry: Rc<Registry>,
-    object: Cell<Object>,
-    /// `None` if it is borrowed.
-    slot: Option<usize>,
-    label: RefCell<Box<str>>,
+    slot: u32,
+    name: Cell<u32>,
 }
 
 impl Handle {
     pub(super) fn new(registry: &Rc<Registry>, object: Object, ownership: Ownership) -> Self {
-        let slot = (ownership == Ownership::Owned).then(|| registry.insert(object));
-        Self { registry: registry.clone(), object: object.into(), slot, label: RefCell::default() }
+        let mut objects = registry.objects.borrow_mut();
+        let slot = match objects.free_slots.pop() {
+            Some(slot) => slot,
+            None => {
+                objects.live.push(None);
+                (objects.live.len() - 1) as u32
+            }
+        };
+        objects.live[slot as usize] = Some(object);
+        if ownership == Ownership::Borrowed {
+            objects.extras.entry(slot).or_default().is_borrowed = true;
+        }
+        Self { registry: registry.clone(), slot, name: Cell::new(object.name()) }
     }
 
     /// The id of the context that it belongs to.
@@ -91,47 +117,63 @@ impl Handle {
         self.registry.id
     }
 
-    #[inline]
-    pub fn object(&self) -> Object {
-        self.object.get()
+    /// `None` once the context has been released.
+    pub fn object(&self) -> Option<Object> {
+        self.registry.objects.borrow().live[self.slot as usize]
     }
 
     #[inline]
     pub fn name(&self) -> u32 {
-        self.object().name()
+        self.name.get()
     }
 
     pub fn is_borrowed(&self) -> bool {
-        self.slot.is_none()
+        self.registry.objects.borrow().is_borrowed(self.slot)
     }
 
     pub fn set_label(&self, driver: &Driver, label: &str) {
-        self.label.replace(label.into());
-        driver.label(self.object(), label);
+        self.registry.objects.borrow_mut().extras.entry(self.slot).or_default().label =
+            label.to_owned();
+        if let Some(object) = self.object() {
+            driver.label(object, label);
+        }
     }
 
     /// Lets `successor` take the place and the label of the object, which is owned.
     pub fn replace(&self, driver: &Driver, successor: Object) {
-        self.slot.inspect(|&slot| self.registry.condemn(slot, Some(successor)));
-        self.object.set(successor);
-        if !self.label.borrow().is_empty() {
-            driver.label(successor, &self.label.borrow());
+        let mut objects = self.registry.objects.borrow_mut();
+        objects.release(self.slot);
+        objects.live[self.slot as usize] = Some(successor);
+        self.name.set(successor.name());
+        let label = objects.label(self.slot).to_owned();
+        drop(objects);
+        if !label.is_empty() {
+            driver.label(successor, &label);
         }
     }
 }
 
 impl Drop for Handle {
     fn drop(&mut self) {
-        self.slot.inspect(|&slot| self.registry.condemn(slot, None));
+        let mut objects = self.registry.objects.borrow_mut();
+        objects.release(self.slot);
+        if !objects.extras.is_empty() {
+            objects.extras.remove(&self.slot);
+        }
+        objects.free_slots.push(self.slot);
     }
 }
 
 /// The object as errors name it: by its label, or else by its GL name.
 impl fmt::Display for Handle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &**self.label.borrow() {
-            "" => write!(f, "{} {}", self.object().kind(), self.name()),
-            label => write!(f, "{} `{label}`", self.object().kind()),
+        let kind = self.object().map_or("released object", Object::kind);
+        // The writer is the user's code, which may drop other objects, so nothing stays borrowed.
+        let label = self.registry.objects.borrow().label(self.slot).to_owned();
+        if label.is_empty() {
+            write!(f, "{kind} {}", self.name())
+        } else {
+            write!(f, "{kind} `{label}`")
         }
     }
 }

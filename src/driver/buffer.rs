@@ -10,6 +10,8 @@ const PERSISTENT: u32 = sys::MAP_WRITE_BIT | sys::MAP_PERSISTENT_BIT | sys::MAP_
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Usage {
     Static,
+    /// Replaced again and again, and drawn from in between.
+    Dynamic,
     /// Written once a frame.
     Stream,
     /// Immutable storage, for [`Driver::map_persistently`].
@@ -26,7 +28,9 @@ pub(crate) struct BufferFacts {
     pub mappable: bool,
 }
 
+/// It is packed so that an [`Object`] takes 12 bytes and not 16.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C, packed(4))]
 pub(crate) struct Fence(pub(super) sys::types::GLsync);
 
 /// Calls the DSA function on `$name`, or binds it to `$target` and calls the classic one.
@@ -88,7 +92,11 @@ impl Driver {
         let data = data
             .filter(|data| data.len() as isize == size)
             .map_or(ptr::null(), |data| data.as_ptr().cast());
-        let hint = if usage == Usage::Static { sys::STATIC_DRAW } else { sys::STREAM_DRAW };
+        let hint = match usage {
+            Usage::Static => sys::STATIC_DRAW,
+            Usage::Dynamic => sys::DYNAMIC_DRAW,
+            Usage::Stream | Usage::Persistent => sys::STREAM_DRAW,
+        };
         // SAFETY: `data` is null or holds `size` bytes.
         unsafe {
             match usage {
@@ -220,8 +228,21 @@ impl Driver {
 
     /// Writes without waiting for draws, none of which may be reading the range.
     pub fn write_unsynchronized(&self, name: u32, offset: usize, data: &[u8]) -> bool {
-        let access =
-            sys::MAP_WRITE_BIT | sys::MAP_UNSYNCHRONIZED_BIT | sys::MAP_INVALIDATE_RANGE_BIT;
+        let access = sys::MAP_UNSYNCHRONIZED_BIT | sys::MAP_INVALIDATE_RANGE_BIT;
+        self.write_mapped(name, offset, data, access)
+    }
+
+    /// Starts the buffer with `data` and leaves the rest undefined, so that the driver can give the
+    /// old storage to the draws that still read it, and need not wait for them.
+    pub fn write_discarding(&self, name: u32, data: &[u8]) {
+        if !self.write_mapped(name, 0, data, sys::MAP_INVALIDATE_BUFFER_BIT) {
+            self.write_buffer(name, 0, data);
+        }
+    }
+
+    /// False if the driver refuses the mapping.
+    fn write_mapped(&self, name: u32, offset: usize, data: &[u8], access: u32) -> bool {
+        let access = access | sys::MAP_WRITE_BIT;
         // SAFETY: the mapping is as long as `data`.
         let copy = |to: NonNull<u8>| unsafe {
             data.as_ptr().copy_to_nonoverlapping(to.as_ptr(), data.len())

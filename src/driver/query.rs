@@ -2,7 +2,7 @@
 
 use std::{fmt, ptr};
 
-use super::{Api, Attrib, Binding, Driver, Shifted};
+use super::{Api, ArrayState, Attrib, Binding, Driver};
 use crate::{
     capability::Capability,
     format::{AnyFormat, FormatClass, ScalarType, Value},
@@ -42,7 +42,8 @@ impl AttribState {
         let relative_offset = relative_offset as usize;
         let (offset, stride) = match buffer {
             0 => (0, 0),
-            _ => (binding.offset.saturating_add(relative_offset), binding.stride as usize),
+            // Mesa reports an offset from 2^31 on as a negative number.
+            _ => (binding.offset.wrapping_add(relative_offset), binding.stride as usize),
         };
         Self {
             enabled,
@@ -73,8 +74,8 @@ impl AttribState {
 
 impl Driver {
     /// What [`attrib_state`](Self::attrib_state) should report for an array in `state`.
-    pub fn expected_attrib_state(&self, state: Shifted<'_>, index: u32) -> AttribState {
-        AttribState::new(self.backend_for(state.0).lower(state, index))
+    pub fn expected_attrib_state(&self, state: &impl ArrayState, index: u32) -> AttribState {
+        AttribState::new(self.backend_for(state).lower(state, index))
     }
 
     /// Queries the bound array. `expected` fills in only what the context cannot be asked.

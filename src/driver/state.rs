@@ -33,44 +33,53 @@ impl Binding {
     /// The greatest divisor that we pass on. No instance's number reaches it, so a greater one
     /// would draw the same, and queries could not return it.
     pub const NEVER: u32 = i32::MAX as u32;
+
+    /// The greatest offset. It leaves room for an attribute's relative offset.
+    pub const MAX_OFFSET: usize = isize::MAX as usize - 0xF_FFFF;
+
+    /// In the old state of an edit, a buffer that must be replaced whatever the new one is.
+    pub const UNKNOWN_BUFFER: u32 = u32::MAX;
 }
 
-/// Attributes and bindings beyond the ends of the lists are in their initial state.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ArrayState {
-    pub attribs: Vec<Attrib>,
-    pub bindings: Vec<Binding>,
-    pub element_buffer: u32,
-}
+/// The state of one vertex array, before or after an edit.
+pub(crate) trait ArrayState {
+    /// The attributes by location. Those beyond the end are in their initial state.
+    fn attribs(&self) -> &[Attrib];
 
-/// A base vertex and a base instance, emulated by moving the bindings' offsets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Shift {
-    pub vertices: i32,
-    pub instances: u32,
-}
+    /// The bindings from this number on are in their initial state.
+    fn binding_count(&self) -> u32;
 
-/// The state that GL holds for an array.
-#[derive(Clone, Copy)]
-pub(crate) struct Shifted<'a>(pub &'a ArrayState, pub Shift);
+    fn binding(&self, index: u32) -> Binding;
 
-impl Shifted<'_> {
-    pub fn attrib(self, index: u32) -> Attrib {
-        self.0.attribs.get(index as usize).copied().unwrap_or(Attrib::initial(index))
-    }
+    /// 0 for none.
+    fn element_buffer(&self) -> u32;
 
-    pub fn binding(self, index: u32) -> Binding {
-        let binding = self.0.bindings.get(index as usize).copied().unwrap_or(Binding::INITIAL);
-        if binding.buffer == 0 {
-            return binding;
+    #[inline]
+    fn attrib(&self, index: u32) -> Attrib {
+        match self.attribs().get(index as usize) {
+            Some(&attrib) => attrib,
+            None => Attrib::initial(index),
         }
-        let elements =
-            if binding.divisor == 0 { self.1.vertices.into() } else { i64::from(self.1.instances) };
-        let offset = (binding.offset as i64).saturating_add(elements * i64::from(binding.stride));
-        // Only a binding that the draw does not read can be clamped. Room is left for a relative offset.
-        Binding { offset: offset.clamp(0, Self::MOST_OFFSET as i64) as usize, ..binding }
+    }
+}
+
+/// The state of a new vertex array.
+pub(super) struct InitialState;
+
+impl ArrayState for InitialState {
+    fn attribs(&self) -> &[Attrib] {
+        &[]
     }
 
-    /// The greatest offset of a binding.
-    pub const MOST_OFFSET: usize = isize::MAX as usize - 0xF_FFFF;
+    fn binding_count(&self) -> u32 {
+        0
+    }
+
+    fn binding(&self, _: u32) -> Binding {
+        Binding::INITIAL
+    }
+
+    fn element_buffer(&self) -> u32 {
+        0
+    }
 }

@@ -187,6 +187,11 @@ impl fmt::Display for Error {
                 "the batch is from frame {pushed}, but its stream is in frame {current}; push it \
                  again"
             ),
+            Self::PartialVertex { layout, stride, bytes } => write!(
+                f,
+                "{bytes} bytes are no whole number of `{layout}` vertices, which take {stride} \
+                 bytes each; pad the last vertex to the stride"
+            ),
         }
     }
 }

@@ -282,6 +282,10 @@ pub enum Error {
     /// A batch is from an earlier frame of its stream.
     #[non_exhaustive]
     StaleBatch { pushed: u64, current: u64 },
+
+    /// Bytes for a pool or a stream of a run-time layout end in the middle of a vertex.
+    #[non_exhaustive]
+    PartialVertex { layout: String, stride: usize, bytes: usize },
 }
 
 static_assertions::assert_impl_all!(Error: Send, Sync);

@@ -2,15 +2,19 @@
 
 use std::{fmt, ops::Range};
 
-use super::{MOST_ELEMENTS, elements, label_all, ranges::Ranges, unplaced};
+use super::{
+    label_all,
+    ranges::Ranges,
+    shared::{MOST_ELEMENTS, OwnVertices, SharedBuffers, check_count},
+};
 use crate::{
     array::VertexArray,
-    buffer::{IndexBuffer, VertexBuffer},
+    buffer::IndexBuffer,
     context::{Context, unique_id},
     error::Error,
-    layout::Vertex,
+    layout::{Layout, Vertex},
     pack::IndexSpan,
-    pass::{Part, Pass},
+    pass::{Draw, Pass, length},
     program::Program,
     types::IndexValue,
 };
@@ -43,9 +47,11 @@ use crate::{
 pub struct MeshPool<V, I = u16> {
     id: u64,
     array: VertexArray,
-    vertices: VertexBuffer<V>,
-    /// Nothing else writes this, so each mesh's span stays true.
-    indices: IndexBuffer<I>,
+    buffers: SharedBuffers<V, I>,
+    /// The version of the index buffer that the meshes' spans are true for. It falls behind for good
+    /// if anything but the pool writes there, as a handle taken from a swapped array can.
+    known_version: u64,
+    len: usize,
     vertex_ranges: Ranges,
     index_ranges: Ranges,
     slots: Vec<Slot>,
@@ -60,25 +66,38 @@ struct Slot {
     mesh: Placed,
 }
 
-/// A mesh whose stored indices count from a vertex before its own first, which its neighbours
-/// share. Their ranges can then be joined into one.
+/// Where a mesh lies.
+///
+/// Its stored indices count from a base vertex at or before its own first vertex. Neighbours share
+/// that base, so that their ranges can be joined into one.
 #[derive(Clone, Copy)]
 struct Placed {
-    /// It starts at that shared vertex.
-    part: Part,
-    /// The vertices from there to the mesh's own, which have been added to each index.
-    lead: u32,
+    first_index: u32,
+    index_end: u32,
+    base_vertex: u32,
+    /// Its own vertices, counted from the base.
+    first_vertex: u32,
+    vertex_end: u32,
+    /// That of the stored indices.
+    span: IndexSpan,
 }
 
 impl Placed {
     fn range(&self) -> MeshRange {
-        let Part { first_vertex, vertices, indices, .. } = self.part;
-        let (first, count) = indices.unwrap_or_default();
         MeshRange {
-            vertices: first_vertex + self.lead..first_vertex + vertices,
-            indices: first..first + count,
-            base_vertex: first_vertex as i32,
+            vertices: self.base_vertex + self.first_vertex..self.base_vertex + self.vertex_end,
+            indices: self.first_index..self.index_end,
+            base_vertex: self.base_vertex as i32,
         }
+    }
+
+    /// Its draw, unless it has an all-ones index that only restart made legal.
+    #[inline(always)]
+    fn draw(&self, restart: bool) -> Result<Draw, Error> {
+        OwnVertices { count: self.vertex_end, owner: "the mesh" }.check(self.span, restart, 0)?;
+        // The mask changes nothing, and tells the compiler that the base is not negative.
+        let base_vertex = (self.base_vertex & MOST_ELEMENTS) as i32;
+        Ok(Draw::elements(self.first_index..self.index_end).base_vertex(base_vertex))
     }
 }
 
@@ -98,25 +117,65 @@ pub struct MeshRange {
     pub vertices: Range<u32>,
     /// Its indices.
     pub indices: Range<u32>,
-    /// The base vertex to draw them with. The pool has added the rest of `vertices.start` to them.
+    /// The base vertex to draw those indices with. It may be less than `vertices.start`, since the
+    /// pool adds the difference to each index that it stores.
     pub base_vertex: i32,
+}
+
+impl<I: IndexValue> MeshPool<u8, I> {
+    /// An empty pool of vertices whose layout is known only at run time, such as a loaded model's.
+    /// Insert them as bytes.
+    ///
+    /// ```
+    /// use glattrib::{Field, Layout, MeshPool, Stride};
+    ///
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// let layout = Layout::new("File", Stride::Packed, [Field::of::<[f32; 3]>("position", 0)])?;
+    /// let mut pool = MeshPool::with_layout(&gl, &layout)?;
+    /// let triangle = pool.insert(&gl, &[0; 3 * 12], &[0u16, 1, 2])?;
+    /// assert_eq!(pool.range(triangle)?.vertices, 0..3);
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the layout's vertices overlap one another, or as for [`VertexArray::attach`].
+    pub fn with_layout(gl: &Context, layout: &Layout) -> Result<Self, Error> {
+        Self::create(gl, Some(layout))
+    }
 }
 
 impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     /// An empty pool, which draws triangles.
     pub fn new(gl: &Context) -> Result<Self, Error> {
-        let (array, vertices, indices) = super::empty_buffers(gl)?;
-        let (vertex_ranges, index_ranges, slots, free_slots) = Default::default();
+        Self::create(gl, None)
+    }
+
+    fn create(gl: &Context, layout: Option<&Layout>) -> Result<Self, Error> {
+        let (buffers, array) = SharedBuffers::new(gl, layout)?;
         Ok(Self {
             id: unique_id(),
             array,
-            vertices,
-            indices,
-            vertex_ranges,
-            index_ranges,
-            slots,
-            free_slots,
+            known_version: buffers.indices.indices.version(),
+            buffers,
+            len: 0,
+            vertex_ranges: Ranges::default(),
+            index_ranges: Ranges::default(),
+            slots: Vec::new(),
+            free_slots: Vec::new(),
         })
+    }
+
+    /// Makes room for this many more vertices and indices, so that inserting them grows no buffer.
+    ///
+    /// # Errors
+    ///
+    /// If the buffers cannot grow.
+    pub fn reserve(&mut self, gl: &Context, vertices: usize, indices: usize) -> Result<(), Error> {
+        self.buffers.vertices.check_context(gl)?;
+        let vertex_end = u64::from(self.vertex_ranges.end()).saturating_add(vertices as u64);
+        let index_end = u64::from(self.index_ranges.end()).saturating_add(indices as u64);
+        self.grow(gl, vertex_end, index_end)
     }
 
     /// Uploads a mesh.
@@ -125,16 +184,16 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     ///
     /// If an index is beyond the mesh's own vertices, or the buffers cannot grow.
     pub fn insert(&mut self, gl: &Context, vertices: &[V], indices: &[I]) -> Result<MeshId, Error> {
-        let slot = self
-            .free_slots
-            .last()
-            .copied()
-            .map_or_else(|| elements(self.slots.len() as u64), Ok)?;
+        let slot = match self.free_slots.last() {
+            Some(&slot) => slot,
+            None => check_count(self.slots.len() as u64)?,
+        };
         let mesh = self.upload(gl, vertices, indices, None)?;
         match self.free_slots.pop() {
             Some(_) => self.slots[slot as usize].mesh = mesh,
             None => self.slots.push(Slot { generation: 0, mesh }),
         }
+        self.len += 1;
         Ok(MeshId { pool: self.id, slot, generation: self.slots[slot as usize].generation })
     }
 
@@ -158,6 +217,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     /// Frees a mesh's room for later ones.
     pub fn remove(&mut self, mesh: MeshId) -> Result<(), Error> {
         self.give_back(self.range(mesh)?);
+        self.len -= 1;
         let generation = &mut self.slots[mesh.slot as usize].generation;
         *generation += 1;
         if *generation < u32::MAX {
@@ -170,19 +230,56 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     ///
     /// Meshes that follow one another both in the list and in the buffers, as they do in the order
     /// of insertion, are joined into one range where no shader could tell.
+    #[inline]
     pub fn draw(
         &self,
         pass: &mut Pass<'_>,
         program: &Program,
         meshes: &[MeshId],
     ) -> Result<(), Error> {
-        let part_of = |&mesh: &MeshId| Ok((&self.placed(mesh)?.part, 0..1));
-        // SAFETY: a part's span is that of its indices, and the buffers start as zeros.
-        unsafe { pass.draw_parts(program, &self.array, &self.indices.indices, meshes, part_of) }
+        match meshes {
+            &[mesh] if self.spans_are_true() => {
+                let mesh = self.placed(mesh)?;
+                let draw = mesh.draw(self.array.restarts())?;
+                // SAFETY: the span is that of the mesh's indices in the array's index buffer.
+                unsafe { pass.draw_one(program, &self.array, draw, Some(mesh.span)) }
+            }
+            _ => self.draw_list(pass, program, meshes),
+        }
+    }
+
+    #[inline(never)]
+    fn draw_list(
+        &self,
+        pass: &Pass<'_>,
+        program: &Program,
+        meshes: &[MeshId],
+    ) -> Result<(), Error> {
+        let restart = self.array.restarts();
+        if !self.spans_are_true() {
+            let draw_of = |&mesh: &MeshId| Ok((self.placed(mesh)?.draw(restart)?, None));
+            // SAFETY: it claims no span.
+            return unsafe { pass.draw_many(program, &self.array, meshes, draw_of) };
+        }
+        // SAFETY: each span is that of a mesh's indices in the array's index buffer, which only the
+        // pool has grown.
+        unsafe {
+            pass.draw_ranges(
+                program,
+                &self.array,
+                meshes,
+                #[inline(always)]
+                |&mesh| {
+                    let mesh = self.placed(mesh)?;
+                    Ok((mesh.draw(restart)?, Some(mesh.span)))
+                },
+            )
+        }
     }
 
     /// Draws each mesh with its own range of the instances that have been attached to the
-    /// [array](Self::array_mut): in one indirect call, or by a loop where there is none.
+    /// [array](Self::array_mut), or that the [pass has](Pass::with_instances): in one indirect call,
+    /// or by a loop where there is none.
     ///
     /// `(mesh, 7..8)` draws a mesh once, with element 7 as its transform.
     pub fn draw_instanced(
@@ -191,11 +288,16 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         program: &Program,
         meshes: &[(MeshId, Range<u32>)],
     ) -> Result<(), Error> {
-        let part_of = |(mesh, instances): &(MeshId, Range<u32>)| {
-            Ok((&self.placed(*mesh)?.part, instances.clone()))
+        let restart = self.array.restarts();
+        let spans_are_true = self.spans_are_true();
+        let draw_of = |(mesh, instances): &(MeshId, Range<u32>)| {
+            let mesh = self.placed(*mesh)?;
+            let count = length("instances", instances.start, instances.end)?;
+            let draw = mesh.draw(restart)?.instances(count).base_instance(instances.start);
+            Ok((draw, spans_are_true.then_some(mesh.span)))
         };
-        // SAFETY: as in `draw`.
-        unsafe { pass.draw_parts(program, &self.array, &self.indices.indices, meshes, part_of) }
+        // SAFETY: each span is that of a mesh's indices in the array's index buffer.
+        unsafe { pass.draw_many(program, &self.array, meshes, draw_of) }
     }
 
     /// Where a mesh lies until it is updated, for [`Pass::draw_indirect`] with the pool's array.
@@ -204,13 +306,24 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 
     /// Whether `mesh` is in this pool.
+    #[inline]
     pub fn contains(&self, mesh: MeshId) -> bool {
         mesh.pool == self.id && self.slots[mesh.slot as usize].generation == mesh.generation
     }
 
+    /// The number of meshes.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no meshes.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
     /// The bytes of the two GL buffers, free room included.
     pub fn buffer_bytes(&self) -> usize {
-        self.vertices.storage.bytes() + self.indices.indices.storage.bytes()
+        self.buffers.vertices.bytes() + self.buffers.indices.indices.storage.bytes()
     }
 
     /// The array that all the meshes share.
@@ -225,16 +338,45 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
 
     /// Names the array and the buffers in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
-        label_all(gl, label, &self.array, &self.vertices.storage)
+        label_all(gl, label, &self.array, &self.buffers.vertices)
     }
 
-    #[inline]
+    #[inline(always)]
     fn placed(&self, mesh: MeshId) -> Result<&Placed, Error> {
-        match self.contains(mesh) {
-            true => Ok(&self.slots[mesh.slot as usize].mesh),
-            false if mesh.pool == self.id => Err(Error::StaleMesh {}),
-            false => Err(Error::ForeignObject { object: "the mesh".to_owned(), owner: "pool" }),
+        match self.slots.get(mesh.slot as usize) {
+            Some(slot) if mesh.pool == self.id && slot.generation == mesh.generation => {
+                Ok(&slot.mesh)
+            }
+            _ => Err(self.unknown(mesh.pool)),
         }
+    }
+
+    #[cold]
+    fn unknown(&self, pool: u64) -> Error {
+        if pool == self.id {
+            return Error::StaleMesh {};
+        }
+        Error::ForeignObject { object: "the mesh".to_owned(), owner: "pool" }
+    }
+
+    /// Whether the array reads the pool's own index buffer, and only the pool has written there.
+    #[inline(always)]
+    fn spans_are_true(&self) -> bool {
+        self.array.indices_version() == Some(self.known_version)
+    }
+
+    /// Makes a change of the pool's own to the index buffer.
+    fn change_indices(
+        &mut self,
+        change: impl FnOnce(&IndexBuffer<I>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let buffer = &self.buffers.indices;
+        let was_known = buffer.indices.version() == self.known_version;
+        change(buffer)?;
+        if was_known {
+            self.known_version = buffer.indices.version();
+        }
+        Ok(())
     }
 
     /// Writes a mesh in the place of `old` if it is the same size, or else into free room.
@@ -245,49 +387,72 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         indices: &[I],
         old: Option<MeshRange>,
     ) -> Result<Placed, Error> {
-        self.vertices.storage.check_context(gl)?;
-        let new = unplaced(vertices.len(), Some(indices), self.array.restarts())?;
-        let same_size = |old: &MeshRange| {
-            (old.vertices.len(), old.indices.len()) == (vertices.len(), indices.len())
-        };
-        let in_place = old
-            .as_ref()
-            .filter(|old| same_size(old))
-            .map(|old| (old.vertices.start, old.indices.start));
-        let counts = (new.vertices, indices.len() as u32);
-        let (first_vertex, first_index) =
-            in_place.map_or_else(|| self.take_room(gl, counts), Ok)?;
+        // This can run the user's conversions, so it comes before everything else.
+        let bytes = self.buffers.encoder.bytes(vertices);
+        self.buffers.vertices.check_context(gl)?;
+        let vertex_count = self.buffers.count_vertices(vertices.len())?;
+        let index_count = check_count(indices.len() as u64)?;
+        let own = OwnVertices { count: vertex_count, owner: "the mesh" };
+        own.check(IndexSpan::of(indices), self.array.restarts(), 0)?;
 
-        let (lead, indices) = rebase(indices, first_vertex, new.vertices);
-        let part = Part {
-            first_vertex: first_vertex - lead,
-            vertices: lead + new.vertices,
-            indices: Some((first_index, counts.1)),
+        let is_same_size = |old: &MeshRange| {
+            old.vertices.len() == vertex_count as usize && old.indices.len() == indices.len()
+        };
+        let in_place = old.as_ref().is_some_and(is_same_size);
+        let (first_vertex, first_index) = match &old {
+            Some(old) if in_place => (old.vertices.start, old.indices.start),
+            _ => self.take_room(gl, vertex_count, index_count)?,
+        };
+
+        let from_base = distance_from_base::<I>(first_vertex, vertex_count);
+        let indices = add_to_indices(indices, from_base);
+        let new = Placed {
+            first_index,
+            index_end: first_index + index_count,
+            base_vertex: first_vertex - from_base,
+            first_vertex: from_base,
+            vertex_end: from_base + vertex_count,
             span: IndexSpan::of(&indices),
         };
-        let placed = Placed { part, lead };
-        // Only a context that cannot be made current fails here, and then at the first write.
-        let written = self.indices.write(gl, first_index as usize, &indices);
-        let written =
-            written.and_then(|()| self.vertices.write(gl, first_vertex as usize, vertices));
-        let unused = if written.is_ok() { old } else { Some(placed.range()) };
-        if let Some(unused) = unused.filter(|_| in_place.is_none()) {
-            self.give_back(unused);
+        let mut written =
+            self.change_indices(|buffer| buffer.write(gl, first_index as usize, &indices));
+        if written.is_ok() {
+            written = self.buffers.vertices.write(gl, first_vertex as usize, &bytes);
         }
-        written.map(|()| placed)
+        match (&written, old) {
+            _ if in_place => {}
+            (Ok(()), Some(old)) => self.give_back(old),
+            (Ok(()), None) => {}
+            (Err(_), _) => self.give_back(new.range()),
+        }
+        written?;
+        Ok(new)
     }
 
     /// Returns the first vertex and the first index.
     fn take_room(
         &mut self,
         gl: &Context,
-        (vertices, indices): (u32, u32),
+        vertices: u32,
+        indices: u32,
     ) -> Result<(u32, u32), Error> {
-        let (vertex_end, index_end) =
-            (self.vertex_ranges.end_after(vertices), self.index_ranges.end_after(indices));
-        grow(self.vertices.len(), vertex_end, |len| self.vertices.resize(gl, len))?;
-        grow(self.indices.len(), index_end, |len| self.indices.resize(gl, len))?;
+        self.grow(
+            gl,
+            self.vertex_ranges.end_after(vertices),
+            self.index_ranges.end_after(indices),
+        )?;
         Ok((self.vertex_ranges.take(vertices), self.index_ranges.take(indices)))
+    }
+
+    /// Makes the buffers hold this many vertices and indices.
+    fn grow(&mut self, gl: &Context, vertices: u64, indices: u64) -> Result<(), Error> {
+        let vertices = check_count(vertices)?;
+        let indices = check_count(indices)?;
+        let storage = &self.buffers.vertices;
+        grow_buffer(storage.len(), vertices as usize, |len| storage.resize(gl, len))?;
+        self.change_indices(|buffer| {
+            grow_buffer(buffer.len(), indices as usize, |len| buffer.resize(gl, len))
+        })
     }
 
     fn give_back(&mut self, MeshRange { vertices, indices, .. }: MeshRange) {
@@ -296,20 +461,29 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 }
 
-/// A mesh's [lead](Placed::lead), and its indices with that added. Neighbours share a base for
-/// half of what `I` can count, and a mesh too large for the other half has its own.
-fn rebase<I: IndexValue>(indices: &[I], first_vertex: u32, vertices: u32) -> (u32, Vec<I>) {
+/// The vertices from a mesh's base to its first. Neighbours share a base for half of what `I` can
+/// count, and a mesh that is too large for the other half has its own.
+fn distance_from_base<I: IndexValue>(first_vertex: u32, vertices: u32) -> u32 {
     let restart = I::TYPE.restart_index();
-    let lead =
-        Some(first_vertex & (restart >> 1)).filter(|lead| lead + vertices <= restart).unwrap_or(0);
-    let add =
-        |&index: &I| if index.into() == restart { index } else { I::truncate(index.into() + lead) };
-    (lead, indices.iter().map(add).collect())
+    let distance = first_vertex & (restart >> 1);
+    if distance + vertices <= restart { distance } else { 0 }
+}
+
+/// Adds `distance` to each index that is not all ones.
+fn add_to_indices<I: IndexValue>(indices: &[I], distance: u32) -> Vec<I> {
+    let restart = I::TYPE.restart_index();
+    let add = |&index: &I| {
+        if index.into() == restart { index } else { I::truncate(index.into() + distance) }
+    };
+    indices.iter().map(add).collect()
 }
 
 /// Makes a buffer of `len` hold `needed`: with half as much again to spare, if there is memory.
-fn grow(len: usize, needed: u64, resize: impl Fn(usize) -> Result<(), Error>) -> Result<(), Error> {
-    let needed = elements(needed)? as usize;
+fn grow_buffer(
+    len: usize,
+    needed: usize,
+    resize: impl Fn(usize) -> Result<(), Error>,
+) -> Result<(), Error> {
     if needed <= len {
         return Ok(());
     }
@@ -319,10 +493,6 @@ fn grow(len: usize, needed: u64, resize: impl Fn(usize) -> Result<(), Error>) ->
 
 impl<V, I> fmt::Debug for MeshPool<V, I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("MeshPool")
-            .field(&self.array)
-            .field(&self.vertices)
-            .field(&self.indices)
-            .finish()
+        f.debug_struct("MeshPool").field("array", &self.array).field("len", &self.len).finish()
     }
 }

@@ -16,6 +16,11 @@ pub(super) struct Ranges {
 }
 
 impl Ranges {
+    /// Everything from here on is free.
+    pub fn end(&self) -> u32 {
+        self.end
+    }
+
     /// The length that the buffer needs for `len` more elements.
     pub fn end_after(&self, len: u32) -> u64 {
         let fits = len == 0 || self.best_fit(len).is_some();

@@ -5,11 +5,14 @@
 
 #![allow(unsafe_code)]
 
-use std::{ptr::NonNull, rc::Rc};
+use std::ptr::NonNull;
 
-use super::{MOST_ELEMENTS, elements};
+use super::{
+    batch::Run,
+    shared::{MOST_ELEMENTS, check_count},
+};
 use crate::{
-    buffer::Storage,
+    buffer::{RecentUse, Storage},
     capability::Capability,
     context::Context,
     driver::{Driver, Usage},
@@ -19,22 +22,30 @@ use crate::{
 /// The frame being written, and two that the GPU may still be reading.
 pub(super) const FRAMES_IN_FLIGHT: u32 = 3;
 
-/// Sizes count elements.
+/// The fewest elements in a region that has any.
+const LEAST_REGION: u32 = 1024;
+
+/// Sizes count elements. Every method is given the same storage, which nothing else may change.
 pub(super) struct Ring {
-    storage: Rc<Storage>,
     persistent: bool,
     /// The whole buffer, while it is persistent and not empty.
     mapping: Option<NonNull<u8>>,
     region_len: u32,
     region: u32,
     used: u32,
+    recent_use: RecentUse,
 }
 
 impl Ring {
-    /// Nothing but the ring may change `storage`.
-    pub fn new(gl: &Context, storage: Rc<Storage>) -> Self {
-        let persistent = gl.supports(Capability::BufferStorage);
-        Self { storage, persistent, mapping: None, region_len: 0, region: 0, used: 0 }
+    pub fn new(gl: &Context) -> Self {
+        Self {
+            persistent: gl.supports(Capability::BufferStorage),
+            mapping: None,
+            region_len: 0,
+            region: 0,
+            used: 0,
+            recent_use: RecentUse::default(),
+        }
     }
 
     /// Where this frame's elements start in the buffer. Growth moves it.
@@ -43,45 +54,55 @@ impl Ring {
         self.region * self.region_len
     }
 
-    /// Makes room for `len` more elements in this frame.
+    /// The elements that this frame has pushed.
     #[inline]
-    pub fn reserve(&mut self, gl: &Context, len: u32) -> Result<(), Error> {
-        if len <= self.region_len - self.used { Ok(()) } else { self.grow(gl, len) }
+    pub fn used(&self) -> u32 {
+        self.used
     }
 
+    /// Makes room for `len` more elements in this frame.
+    #[inline]
+    pub fn reserve(&mut self, gl: &Context, storage: &Storage, len: u32) -> Result<(), Error> {
+        if len <= self.region_len - self.used {
+            return Ok(());
+        }
+        self.reallocate(gl, storage, u64::from(self.used) + u64::from(len))
+    }
+
+    /// Moves to a buffer whose regions hold `needed` elements, which is no less than those in use.
     #[cold]
-    fn grow(&mut self, gl: &Context, len: u32) -> Result<(), Error> {
-        let (regions, usage) = match self.persistent {
-            true => (FRAMES_IN_FLIGHT, Usage::Persistent),
-            false => (1, Usage::Stream),
-        };
-        let needed =
-            elements((u64::from(self.used) + u64::from(len)) * u64::from(regions))? / regions;
-        let region_len = needed.max(1024).next_power_of_two().min(MOST_ELEMENTS / regions);
-        let (size, old) = (self.storage.element_bytes(), self.storage.handle.name());
-        let total = (region_len * regions) as usize;
+    fn reallocate(&mut self, gl: &Context, storage: &Storage, needed: u64) -> Result<(), Error> {
+        let regions = if self.persistent { FRAMES_IN_FLIGHT } else { 1 };
+        let usage = if self.persistent { Usage::Persistent } else { Usage::Stream };
+        let needed = check_count(needed * u64::from(regions))? / regions;
+        let region_len = needed.max(LEAST_REGION).next_power_of_two().min(MOST_ELEMENTS / regions);
+        let len = (region_len * regions) as usize;
+        let size = storage.element_bytes();
+        let old = storage.handle.name();
 
         // The old buffer lives on in the driver for as long as draws read it.
-        self.mapping = self.storage.reallocate(gl, total, &[], usage, |driver, name| {
-            let refused = Error::OutOfMemory { what: "a mapping", bytes: total * size };
-            let mapping =
-                self.persistent.then(|| driver.map_persistently(name, total * size).ok_or(refused));
-            let mapping = mapping.transpose()?;
+        self.mapping = storage.reallocate(gl, len, len, &[], usage, |driver, name| {
+            let mut mapping = None;
+            if self.persistent {
+                let refused = Error::OutOfMemory { what: "a mapping", bytes: len * size };
+                mapping = Some(driver.map_persistently(name, len * size).ok_or(refused)?);
+            }
+            let from = (old, self.start() as usize * size);
             let to = (name, (self.region * region_len) as usize * size);
-            driver.copy_buffer((old, self.start() as usize * size), to, self.used as usize * size);
+            driver.copy_buffer(from, to, self.used as usize * size);
             Ok(mapping)
         })?;
         self.region_len = region_len;
         Ok(())
     }
 
-    /// Appends whole elements, which have been reserved. Returns their place within the frame.
+    /// Appends `count` whole elements, which have been reserved.
     #[inline]
-    pub fn push(&mut self, driver: &Driver, data: &[u8], len: u32) -> u32 {
-        let size = self.storage.element_bytes();
-        assert!(len <= self.region_len - self.used && data.len() == len as usize * size);
-        let (name, offset) =
-            (self.storage.handle.name(), (self.start() + self.used) as usize * size);
+    pub fn push(&mut self, driver: &Driver, storage: &Storage, data: &[u8], count: u32) -> Run {
+        let size = storage.element_bytes();
+        assert!(count <= self.region_len - self.used && data.len() == count as usize * size);
+        let name = storage.handle.name();
+        let offset = (self.start() + self.used) as usize * size;
         match self.mapping {
             // SAFETY: the assertion keeps the copy within this frame's region. The mapping lasts
             // while the context does, which `driver` proves, and the stream has waited for the
@@ -92,21 +113,33 @@ impl Ring {
             None if driver.write_unsynchronized(name, offset, data) => {}
             None => driver.write_buffer(name, offset, data),
         }
-        self.used += len;
-        self.used - len
+        let first = self.used;
+        self.used += count;
+        Run { first, count }
     }
 
-    /// Starts a frame. The GPU has finished with `region`, if the ring is persistent.
-    pub fn next_frame(&mut self, driver: &Driver, region: u32) {
+    /// Starts a frame. The context is current, and if the ring is persistent the GPU has finished
+    /// with `region`. The result is whether the ring has given back room.
+    pub fn next_frame(&mut self, gl: &Context, storage: &Storage, region: u32) -> bool {
+        let used = std::mem::take(&mut self.used);
         if self.persistent {
             self.region = region;
-        } else if self.used > 0
-            && !driver.orphan_buffer(self.storage.handle.name(), self.storage.bytes())
-        {
-            // The buffer has lost its storage, so the next push makes a new one.
-            self.region_len = 0;
         }
-        self.used = 0;
+        let wanted = used.max(2 * LEAST_REGION);
+        let has_idle_room =
+            self.recent_use.should_shrink(wanted as usize, self.region_len as usize);
+        if has_idle_room && self.reallocate(gl, storage, 2 * u64::from(wanted)).is_ok() {
+            return true;
+        }
+        if !self.persistent && used > 0 {
+            let has_storage =
+                gl.assume_current().orphan_buffer(storage.handle.name(), storage.bytes());
+            if !has_storage {
+                // The next push makes a new buffer.
+                self.region_len = 0;
+            }
+        }
+        false
     }
 
     pub fn is_persistent(&self) -> bool {

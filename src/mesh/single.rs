@@ -1,7 +1,7 @@
-use std::fmt;
+use std::{fmt, rc::Rc};
 
 use crate::{
-    array::{Attachment, VertexArray},
+    array::{Attachment, Drawable, HasArray, VertexArray},
     buffer::{IndexBuffer, VertexBuffer},
     context::Context,
     driver::Primitive,
@@ -58,8 +58,8 @@ impl<V: Vertex> Mesh<V> {
         vertices: &[V],
         indices: &[I],
     ) -> Result<Self, Error> {
-        let (mut mesh, indices) = (Self::new(gl, vertices)?, IndexBuffer::new(gl, indices)?);
-        mesh.array.set_index_buffer(gl, &indices)?;
+        let mut mesh = Self::new(gl, vertices)?;
+        mesh.array.set_index_buffer(gl, &IndexBuffer::new(gl, indices)?)?;
         Ok(mesh)
     }
 
@@ -78,6 +78,17 @@ impl<V: Vertex> Mesh<V> {
     ) -> Result<Self, Error> {
         self.array.attach(gl, Attachment::new(instances).per_instance())?;
         Ok(self)
+    }
+
+    /// Swaps the attached buffer of `T`s for `instances`, or attaches it if there is none.
+    ///
+    /// For instances that differ from draw to draw, see [`Pass::with_instances`](crate::Pass::with_instances).
+    pub fn set_instances<T: Vertex>(
+        &mut self,
+        gl: &Context,
+        instances: &VertexBuffer<T>,
+    ) -> Result<(), Error> {
+        self.array.set_instances(gl, instances)
     }
 
     /// The vertex buffer, to write, resize or read.
@@ -112,6 +123,22 @@ impl<V> AsRef<VertexArray> for Mesh<V> {
         &self.array
     }
 }
+
+// A second `AsRef` for these would make `pointer.as_ref()` ambiguous in the user's code.
+macro_rules! pointers_to_meshes {
+    ($($pointer:ty),*) => {$(
+        impl<V> Drawable for $pointer {}
+
+        impl<V> HasArray for $pointer {
+            #[inline(always)]
+            fn array_to_draw(this: &Self) -> &VertexArray {
+                <Mesh<V> as AsRef<VertexArray>>::as_ref(this)
+            }
+        }
+    )*};
+}
+
+pointers_to_meshes!(Box<Mesh<V>>, Rc<Mesh<V>>, &Box<Mesh<V>>, &Rc<Mesh<V>>);
 
 impl<V> fmt::Debug for Mesh<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

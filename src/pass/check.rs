@@ -1,303 +1,227 @@
-//! Turns a [`Draw`] into a call that fetches only what the array holds, or refuses it.
+//! The check of a draw: a few comparisons against limits that were worked out ahead.
 //!
-//! The sums are done in 64 bits on 32-bit operands, so none can overflow.
+//! It passes only draws that are in range. One that it does not pass may be in range all the same,
+//! and `exact` settles that. The sums are done in 64 bits on 32-bit operands, so none can overflow.
 
-use std::ops::Range;
-
-use super::{Draw, constants, draw::Extent};
+use super::{Draw, draw::Extent};
 use crate::{
-    array::{Array, Body, Limit},
+    array::{Array, DrawLimits, Format, IndexRange},
+    buffer::Instances,
     capability::Capability,
-    context::{Context, Origin},
-    driver::{DrawCall, Driver, Primitive, Workaround},
-    error::Error,
+    context::{Context, unique_id},
+    driver::{DrawCall, Topology, Workaround},
     pack::IndexSpan,
-    program::Program,
-    value::Constant,
 };
 
 /// GL counts in `GLsizei`.
-pub(super) const COUNTS: Range<u64> = 0..1 << 31;
+const MAX_COUNT: u32 = i32::MAX as u32;
 
-/// An array and a program that match.
-pub(super) struct Target<'a> {
-    gl: &'a Context,
-    driver: &'a Driver,
-    program: &'a Program,
-    array: &'a Array,
-    pub body: &'a Body,
-}
-
-impl<'a> Target<'a> {
-    #[inline]
-    pub fn new(
-        gl: &'a Context,
-        program: &'a Program,
-        array: &'a Array,
-        body: &'a Body,
-        pass_constants: &[Option<Constant>],
-    ) -> Result<Self, Error> {
-        program.check_context(gl)?;
-        array.check_context(gl)?;
-        let driver = gl.current()?;
-        program.accept(driver, &body.signature, &array.handle)?;
-        for (location, constant) in constants::needed(program, body, pass_constants) {
-            program.check_constant(
-                location,
-                constant.ok_or_else(|| unfed(program, array, body, location))?,
-            )?;
-        }
-        if let Some(location) = body.bounds.unbuffered {
-            return Err(Error::MissingBuffer { array: array.handle.to_string(), location });
-        }
-        Ok(Self::matched(gl, program, array, body))
-    }
-
-    /// For objects that [`new`](Self::new) has just accepted.
-    #[inline]
-    pub fn matched(
-        gl: &'a Context,
-        program: &'a Program,
-        array: &'a Array,
-        body: &'a Body,
-    ) -> Self {
-        Self { gl, driver: gl.assume_current(), program, array, body }
-    }
-
-    /// `None` if the draw fetches nothing.
-    #[inline]
-    pub fn check(&self, draw: &Draw) -> Result<Option<DrawCall>, Error> {
-        let Some(call) = self.resolve(draw)? else { return Ok(None) };
-        match &self.body.spec.indices {
-            Some(indices) if call.index_type.is_some() => {
-                // Most draws end here. A refusal is settled by the range's own indices, which
-                // may all be restarts.
-                match self.accept(call, indices.whole()) {
-                    Some(call) => Ok(Some(call)),
-                    None => self.check_span(
-                        call,
-                        indices.exact(self.driver, call.first, call.first + call.count)?,
-                    ),
-                }
-            }
-            _ => self.check_instances(call),
-        }
-    }
-
-    /// The call for all of the array, if it needs neither a look at the indices nor a workaround.
-    pub fn check_whole(&self) -> Option<DrawCall> {
-        let indices = self.body.spec.indices.as_ref();
-        // Such an array has no whole, and the error that says so would allocate.
-        if indices.is_none() && self.body.bounds.vertices.is_none() {
-            return None;
-        }
-        let call = self.resolve(&Draw::all()).ok()?.filter(|_| !self.must_instance())?;
-        match indices {
-            Some(indices) => self.accept(call, indices.whole()),
-            None => self.short_of_instances(&call).is_none().then_some(call),
-        }
-    }
-
-    /// The call, if both its instances and any indices within `span` are in range. It builds no error.
-    #[inline]
-    pub fn accept(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
-        self.check_indices(call, span).filter(|call| self.short_of_instances(call).is_none())
-    }
-
-    /// Checks everything but the values of the indices and the elements of the instances.
+impl DrawLimits {
+    /// The call for `draw`, if it surely fetches only what the array holds.
+    ///
+    /// `span` covers the indices that it draws. Without one, that of the whole buffer serves.
     #[inline(always)]
-    pub fn resolve(&self, draw: &Draw) -> Result<Option<DrawCall>, Error> {
-        let (body, Draw { base_vertex, base_instance, .. }) = (self.body, *draw);
-        let indices = body.spec.indices.as_deref();
-        let (indices, start, end) = match (draw.extent, indices) {
-            (Extent::All, Some(all)) => (indices, 0, saturate(all.storage.len() as u64)),
-            (Extent::All, None) => match body.bounds.vertices {
-                Some(limit) => (None, 0, limit.elements),
-                None => return Err(Error::UnboundedDraw { array: self.array.handle.to_string() }),
-            },
-            (Extent::Arrays(start, end), _) => (None, start, end),
-            (Extent::Elements(start, end), Some(_)) => (indices, start, end),
-            (Extent::Elements(..), None) => return Err(self.missing_index_buffer()),
+    pub(super) fn check(&self, draw: &Draw, span: Option<IndexSpan>) -> Option<DrawCall> {
+        let (index_type, start, end) = match draw.extent {
+            Extent::All => (self.index_type, 0, self.count),
+            Extent::Arrays(start, end) => (None, start, end),
+            Extent::Elements(start, end) => (Some(self.index_type?), start, end),
         };
-        let count = length("vertices or indices", start, end)?;
-        let instances = match (draw.instances, draw.extent) {
-            (Some(instances), _) => instances,
-            (None, Extent::All) => body.bounds.most_instances(base_instance).map_or(1, saturate),
-            (None, _) => 1,
-        };
-        let primitive = draw.primitive.unwrap_or(body.primitive);
-        let index_type = indices.map(|indices| indices.index_type);
-        let restart = index_type.filter(|_| draw.restart.unwrap_or(body.restart));
-        self.check_mode(primitive, restart.is_some())?;
-        if let Some((least, greatest)) = draw.index_bounds {
-            length("index bounds", least, greatest)?;
-        }
-        if count == 0 || instances == 0 {
-            return Ok(None);
-        }
-
-        let (first, base_vertex) = match indices {
-            Some(indices) if end as usize > indices.storage.len() => {
-                return indices.storage.range(start as usize..end as usize).map(|_| None);
-            }
-            Some(_) => (start, self.check_base_vertex(base_vertex)?),
-            None => (self.check_vertices(i64::from(start) + i64::from(base_vertex), count)?, 0),
-        };
-        Error::check_limit("the number of indices", count.into(), COUNTS, "GLsizei")?;
-        Error::check_limit("the number of instances", instances.into(), COUNTS, "GLsizei")?;
-        Ok(Some(DrawCall {
-            primitive,
-            index_type,
-            restart,
-            first,
-            count,
-            base_vertex,
-            instances,
-            base_instance,
-            instanced: instances != 1 || base_instance != 0 || self.must_instance(),
-            hint: draw.index_bounds,
-        }))
-    }
-
-    #[inline]
-    pub fn check_mode(&self, primitive: Primitive, restart: bool) -> Result<(), Error> {
-        self.program.check_primitive(self.gl, primitive)?;
-        let restarts_patches = restart && matches!(primitive, Primitive::Patches(_));
-        self.gl.require(
-            restarts_patches.then_some(Capability::PatchRestart),
-            "restart between patches",
-        )
-    }
-
-    #[cold]
-    fn missing_index_buffer(&self) -> Error {
-        Error::MissingIndexBuffer { array: self.array.handle.to_string() }
-    }
-
-    #[inline]
-    fn must_instance(&self) -> bool {
-        self.gl.uses(Workaround::AngleDivisorNeedsInstancing)
-            && (!self.body.bounds.instances.is_empty() || self.body.has_hidden_divisor(self.driver))
-    }
-
-    /// Returns `first`.
-    #[inline]
-    fn check_vertices(&self, first: i64, count: u32) -> Result<u32, Error> {
-        let last = first + i64::from(count) - 1;
-        let limit = self.body.bounds.vertices;
-        if first < 0 || limit.is_some_and(|limit| last >= limit.elements.into()) {
-            let (count, supply) = self.vertex_supply();
-            return Err(Error::VertexOutOfRange {
-                vertex: if first < 0 { first } else { last },
-                count,
-                supply,
-            });
-        }
-        Error::check_limit("the end of the vertices", last as u64 + 1, COUNTS, "GLint")?;
-        Ok(first as u32)
-    }
-
-    #[inline]
-    fn check_base_vertex(&self, base: i32) -> Result<i32, Error> {
-        let before_buffer = base < self.body.bounds.least_shift;
-        let what = "a base vertex that points before the start of a buffer";
-        self.gl.require(before_buffer.then_some(Capability::BaseVertex), what).map(|()| base)
-    }
-
-    /// One more than the last vertex. With no buffer to read, GL's own numbers set the limit.
-    #[inline]
-    fn vertex_end(&self) -> i64 {
-        self.body.bounds.vertices.map_or(1 << 32, |limit| limit.elements.into())
-    }
-
-    /// The call, if indices within `span` are within its bounds and name vertices that exist.
-    #[inline]
-    fn check_indices(&self, call: DrawCall, span: IndexSpan) -> Option<DrawCall> {
-        let (least, end) = (i64::from(span.least()), span.end(call.restart.is_some()) as i64);
-        let base = i64::from(call.base_vertex);
-        let (low, high) = (-base, self.vertex_end() - base);
-        if end == 0 || least < low || end > high {
+        if start >= end {
             return None;
         }
-        let Some((from, to)) = call.hint else { return Some(call) };
-        // A driver may fetch all that the hint covers, so that is cut to the vertices too.
-        let hint = (low.max(from.into()) as u32, (high - 1).min(to.into()) as u32);
-        (least >= from.into() && end - 1 <= to.into())
-            .then_some(DrawCall { hint: Some(hint), ..call })
-    }
 
-    /// Finishes the check of an indexed call with the exact span of its indices.
-    #[inline]
-    pub fn check_span(&self, call: DrawCall, span: IndexSpan) -> Result<Option<DrawCall>, Error> {
-        match self.check_indices(call, span) {
-            Some(call) => self.check_instances(call),
-            None if span.end(call.restart.is_some()) == 0 => Ok(None),
-            None => Err(self.bad_index(&call, span)),
+        let mut topology = self.topology;
+        if let Some(primitive) = draw.primitive {
+            topology = topology.with_primitive(primitive);
         }
-    }
-
-    #[cold]
-    fn bad_index(&self, call: &DrawCall, span: IndexSpan) -> Error {
-        let extremes = [(span.end(call.restart.is_some()) - 1) as u32, span.least()];
-        let (base_vertex, (count, supply)) = (call.base_vertex, self.vertex_supply());
-        let exists = |&index: &u32| {
-            (0..self.vertex_end()).contains(&(i64::from(index) + i64::from(base_vertex)))
-        };
-        if let Some(index) = extremes.into_iter().find(|index| !exists(index)) {
-            return Error::IndexOutOfRange { index, base_vertex, count, supply };
+        if index_type.is_none() || draw.restart == Some(false) {
+            topology = topology.with_restart(None);
+        } else if draw.restart == Some(true) {
+            topology = topology.with_restart(index_type);
         }
-        let (least, greatest) = call.hint.unwrap_or_default();
-        Error::IndexOutsideBounds {
-            index: extremes[usize::from(extremes[0] <= greatest)],
-            least,
-            greatest,
-        }
-    }
 
-    /// The divisor and the limit of an attribute that has too few elements for the instances.
-    #[inline]
-    fn short_of_instances(&self, call: &DrawCall) -> Option<(u32, Limit)> {
-        let mut limits = self.body.bounds.instances.iter().copied();
-        limits.find(|&(divisor, limit)| {
-            limit.instances(divisor, call.base_instance) < call.instances.into()
-        })
-    }
-
-    #[inline]
-    pub fn check_instances(&self, call: DrawCall) -> Result<Option<DrawCall>, Error> {
-        let Some((divisor, limit)) = self.short_of_instances(&call) else { return Ok(Some(call)) };
-        let DrawCall { instances, base_instance, .. } = call;
-        Err(Error::InstanceOutOfRange {
+        let instances = self.check_instances(draw)?;
+        let call = DrawCall {
+            topology,
+            index_type,
+            first: start,
+            count: end - start,
+            base_vertex: draw.base_vertex,
             instances,
-            divisor,
-            base_instance,
-            element: u64::from((instances - 1) / divisor) + u64::from(base_instance),
-            count: limit.elements,
-            supply: self.body.describe_supply(limit.location),
+            base_instance: draw.base_instance,
+            instanced: instances != 1 || draw.base_instance != 0 || self.always_instanced,
+            index_bounds: draw.index_bounds,
+        };
+        if index_type.is_none() {
+            return self.check_vertices(call);
+        }
+        if end > self.count {
+            return None;
+        }
+        match span {
+            Some(span) => self.check_indices(call, IndexRange::of(span, topology.restarts())),
+            // The buffer's range leaves out the all-ones index, which this draw takes for a vertex.
+            None if self.topology.restarts() && draw.restart == Some(false) => None,
+            None => self.check_indices(call, self.indices),
+        }
+    }
+
+    /// [`check`](Self::check) of `Draw::all()`, whose verdict is worked out ahead too.
+    #[inline(always)]
+    pub(super) fn check_all(&self) -> Option<DrawCall> {
+        if !self.allows_all {
+            return None;
+        }
+        Some(DrawCall {
+            topology: self.topology,
+            index_type: self.index_type,
+            first: 0,
+            count: self.count,
+            base_vertex: 0,
+            instances: if self.has_divisor() { self.instances } else { 1 },
+            base_instance: 0,
+            instanced: self.all_is_instanced,
+            index_bounds: None,
         })
     }
 
-    #[cold]
-    fn vertex_supply(&self) -> (u32, String) {
-        match self.body.bounds.vertices {
-            Some(limit) => (limit.elements, self.body.describe_supply(limit.location)),
-            None => (0, self.array.handle.to_string()),
+    /// Returns the number of instances.
+    #[inline(always)]
+    fn check_instances(&self, draw: &Draw) -> Option<u32> {
+        let instances = match draw.instances {
+            Some(instances) => instances,
+            None if draw.extent != Extent::All || !self.has_divisor() => 1,
+            // The limit is the exact number, unless it was cut to what GL can count.
+            None if draw.base_instance == 0 && self.instances < MAX_COUNT => self.instances,
+            None => return None,
+        };
+        let most = match draw.base_instance {
+            0 => self.instances,
+            // Whatever the divisor, an element serves at least one instance.
+            base => self.instance_elements.saturating_sub(base).min(MAX_COUNT),
+        };
+        (instances != 0 && instances <= most).then_some(instances)
+    }
+
+    /// Finishes the check of a call without indices, and adds its base vertex to its range.
+    #[inline(always)]
+    fn check_vertices(&self, call: DrawCall) -> Option<DrawCall> {
+        let first = i64::from(call.first) + i64::from(call.base_vertex);
+        if first < 0 || first + i64::from(call.count) > i64::from(self.vertices) {
+            return None;
         }
+        if call.index_bounds.is_some_and(|(least, greatest)| least > greatest) {
+            return None;
+        }
+        Some(DrawCall { first: first as u32, base_vertex: 0, ..call })
+    }
+
+    /// Finishes the check of a call whose indices lie within `indices`.
+    #[inline(always)]
+    fn check_indices(&self, call: DrawCall, indices: IndexRange) -> Option<DrawCall> {
+        let base = i64::from(call.base_vertex);
+        let vertices = i64::from(self.vertices);
+        if base + i64::from(indices.greatest) >= vertices {
+            return None;
+        }
+        if base < 0 && (base + i64::from(indices.least) < 0 || !self.has_base_vertex) {
+            return None;
+        }
+        let Some((least, greatest)) = call.index_bounds else { return Some(call) };
+        if indices.least < least || indices.greatest > greatest {
+            return None;
+        }
+        Some(cut_index_bounds(call, vertices))
+    }
+
+    #[inline(always)]
+    fn has_divisor(&self) -> bool {
+        self.instance_elements != u32::MAX
+    }
+
+    /// Works out the limits of `array` in `format`, which is its own or was made for `list`.
+    /// `old` are the limits that it had before.
+    pub(super) fn work_out(
+        gl: &Context,
+        array: &Array,
+        old: &Self,
+        format: &Format,
+        list: Option<&Instances<'_>>,
+    ) -> Self {
+        let data = array.data();
+        let mut vertices = u32::MAX;
+        let mut has_vertex_buffer = false;
+        let mut instances = MAX_COUNT;
+        let mut instance_elements = u32::MAX;
+        if let Some(list) = list {
+            instance_elements = list.supply().elements.min(MAX_COUNT);
+            instances = instance_elements;
+        }
+        for supply in data.contents.binding_supplies(format) {
+            if supply.divisor == 0 {
+                has_vertex_buffer = true;
+                vertices = vertices.min(supply.elements);
+            } else {
+                instances = u64::from(instances).min(supply.instances(0)) as u32;
+                instance_elements = instance_elements.min(supply.elements).min(MAX_COUNT);
+            }
+        }
+        if format.unbuffered.is_some() {
+            vertices = 0;
+        }
+
+        let indices = data.contents.indices.as_deref();
+        let index_type = indices.map(|indices| indices.index_type);
+        let restart = if data.restart { index_type } else { None };
+        let count = match indices {
+            Some(indices) => indices.storage.len(),
+            None if has_vertex_buffer => vertices as usize,
+            None => 0,
+        };
+        let span = indices.map_or(IndexSpan::EMPTY, |indices| indices.whole());
+        let has_divisor = instance_elements != u32::MAX || format.has_hidden_divisor;
+        let has_constants = data.constants.any() && list.is_none();
+        let mut limits = Self {
+            inputs: if has_constants { unique_id() } else { format.signature.id },
+            signature_slot: format.signature.slot,
+            topology: Topology::new(data.primitive, restart),
+            index_type,
+            count: if count <= MAX_COUNT as usize { count as u32 } else { 0 },
+            indices: IndexRange::of(span, data.restart),
+            vertices: vertices.min(MAX_COUNT),
+            instances,
+            instance_elements,
+            allows_all: false,
+            all_is_instanced: false,
+            always_instanced: has_divisor && gl.uses(Workaround::AngleDivisorNeedsInstancing),
+            has_base_vertex: gl.supports(Capability::BaseVertex),
+            // A base would move an attribute that has a hidden divisor.
+            has_base_instance: gl.supports(Capability::BaseInstance) && !format.has_hidden_divisor,
+            ..*old
+        };
+        if let Some(call) = limits.check(&Draw::all(), None) {
+            limits.allows_all = true;
+            limits.all_is_instanced = call.instanced;
+        }
+        limits
     }
 }
 
-#[cold]
-fn unfed(program: &Program, array: &Array, body: &Body, location: u32) -> Error {
-    let is_disabled = body.spec.slots.get(location as usize).is_some_and(|slot| slot.specified);
-    program.unfed(location, body.spec.origins().map(Origin::field), is_disabled, &array.handle)
+impl IndexRange {
+    #[inline(always)]
+    fn of(span: IndexSpan, restart: bool) -> Self {
+        Self { least: span.least(), greatest: span.end(restart).wrapping_sub(1) as u32 }
+    }
 }
 
-#[inline]
-pub(super) fn length(what: &'static str, start: u32, end: u32) -> Result<u32, Error> {
-    if start <= end { Ok(end - start) } else { Err(Error::ReversedRange { what, start, end }) }
-}
-
-#[inline]
-fn saturate(count: u64) -> u32 {
-    count.try_into().unwrap_or(u32::MAX)
+/// A driver may fetch all that a call's index bounds cover, so this cuts them to the `vertices`
+/// that exist. The call's indices name such vertices, and lie within its bounds.
+#[inline(always)]
+pub(super) fn cut_index_bounds(call: DrawCall, vertices: i64) -> DrawCall {
+    let Some((least, greatest)) = call.index_bounds else { return call };
+    let base = i64::from(call.base_vertex);
+    let least = i64::from(least).max(-base) as u32;
+    let greatest = i64::from(greatest).min(vertices - 1 - base) as u32;
+    DrawCall { index_bounds: Some((least, greatest)), ..call }
 }

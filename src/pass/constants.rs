@@ -1,15 +1,11 @@
 //! Current attribute values: what a shader reads where no array is enabled.
 
-use std::iter;
-
 use super::Pass;
 use crate::{
-    array::Body,
     context::AttribIndex,
     error::Error,
     format::Value,
-    program::Program,
-    value::{Constant, ConstantSource, ConstantValue, ConstantValueF64, constants},
+    value::{ConstantSource, ConstantValue, ConstantValueF64, constants},
 };
 
 impl Pass<'_> {
@@ -65,10 +61,11 @@ impl Pass<'_> {
     /// For attribute 0 in a compatibility profile.
     #[doc(alias = "GL_CURRENT_VERTEX_ATTRIB", alias = "glGetVertexAttribfv")]
     pub fn query_constant(&mut self, index: AttribIndex) -> Result<Value, Error> {
-        let (location, driver) = (index.within(self.gl)?, self.gl.current()?);
-        let mut current = self.gl.cache.current_values.borrow_mut();
-        if let Some(Some(constant)) = self.constants.get(location as usize) {
-            self.gl.cache.set_ready(None);
+        let location = index.within(self.gl)?;
+        let driver = self.gl.current()?;
+        let current = &self.gl.passes.current_values;
+        if let Some(constant) = self.constant(location) {
+            self.gl.passes.forget_pipeline();
             current.ensure(driver, location, constant);
         }
         driver.current_value(location, current.scalar_type(location)).ok_or(Error::Unreadable {
@@ -83,32 +80,22 @@ impl Pass<'_> {
         value: T,
     ) -> Result<(), Error> {
         let locations = self.gl.constant_locations::<T>(index)?;
-        let (cache, driver) = (&self.gl.cache, self.gl.current()?);
-        self.constants.resize(self.constants.len().max(locations.end as usize), None);
-        // The fast path would not notice that its draws spoil this value.
-        cache.set_ready(None);
-        for (location, constant) in locations.zip(constants(value)) {
-            self.constants[location as usize] = Some(constant);
-            cache.current_values.borrow_mut().set(driver, location, &constant);
+        let new = constants(value);
+        let driver = self.gl.current()?;
+        let state = &self.gl.passes;
+        let own = self.constants.to_mut();
+        if own.len() < locations.end as usize {
+            own.resize(locations.end as usize, None);
+        }
+        for (location, constant) in locations.zip(new) {
+            let old = own[location as usize].replace(constant);
+            state.current_values.set(driver, location, &constant);
+            // The pipeline stands only if this gives a new value to a constant that it has checked.
+            let is_same_format = old.is_some_and(|old| old.format == constant.format);
+            if !is_same_format || !state.reads_pass_constant(location) || self.instances.is_some() {
+                state.forget_pipeline();
+            }
         }
         Ok(())
     }
-}
-
-/// Each location that `program` reads and no enabled attribute feeds, with its constant.
-#[inline]
-pub(super) fn needed<'a>(
-    program: &Program,
-    body: &'a Body,
-    of_pass: &'a [Option<Constant>],
-) -> impl Iterator<Item = (u32, Option<&'a Constant>)> + use<'a> {
-    let mut locations = program.locations & !body.signature.locations;
-    iter::from_fn(move || {
-        let location = (locations != 0).then(|| locations.trailing_zeros())?;
-        locations &= locations - 1;
-        Some((
-            location,
-            body.constants.get(location).or_else(|| of_pass.get(location as usize)?.as_ref()),
-        ))
-    })
 }

@@ -14,17 +14,17 @@ use crate::driver::Primitive;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[must_use = "pass it to `Pass::draw_with`"]
 pub struct Draw {
-    pub(super) extent: Extent,
-    pub(super) instances: Option<u32>,
-    pub(super) base_vertex: i32,
-    pub(super) base_instance: u32,
-    pub(super) primitive: Option<Primitive>,
-    pub(super) restart: Option<bool>,
-    pub(super) index_bounds: Option<(u32, u32)>,
+    pub(crate) extent: Extent,
+    pub(crate) instances: Option<u32>,
+    pub(crate) base_vertex: i32,
+    pub(crate) base_instance: u32,
+    pub(crate) primitive: Option<Primitive>,
+    pub(crate) restart: Option<bool>,
+    pub(crate) index_bounds: Option<(u32, u32)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Extent {
+pub(crate) enum Extent {
     All,
     Arrays(u32, u32),
     Elements(u32, u32),
@@ -39,6 +39,7 @@ impl Default for Draw {
 impl Draw {
     /// Every index, or every vertex if there is no index buffer. If attributes advance with the
     /// instances, it draws as many as they all hold.
+    #[inline]
     pub const fn all() -> Self {
         Self {
             extent: Extent::All,
@@ -53,17 +54,20 @@ impl Draw {
 
     /// One instance of a range of vertices, whether or not there is an index buffer.
     #[doc(alias = "glDrawArrays")]
+    #[inline]
     pub const fn arrays(vertices: Range<u32>) -> Self {
         Self { extent: Extent::Arrays(vertices.start, vertices.end), ..Self::all() }
     }
 
     /// One instance of a range of the index buffer, counted in indices.
     #[doc(alias = "glDrawElements")]
+    #[inline]
     pub const fn elements(indices: Range<u32>) -> Self {
         Self { extent: Extent::Elements(indices.start, indices.end), ..Self::all() }
     }
 
     /// Draws this many instances.
+    #[inline]
     pub const fn instances(self, count: u32) -> Self {
         Self { instances: Some(count), ..self }
     }
@@ -73,6 +77,7 @@ impl Draw {
     /// Without [`Capability::BaseVertex`](crate::Capability::BaseVertex) the buffers' offsets move
     /// instead. Then `gl_VertexID` lacks the base, and an offset cannot go below 0.
     #[doc(alias = "glDrawElementsBaseVertex")]
+    #[inline]
     pub const fn base_vertex(self, base: i32) -> Self {
         Self { base_vertex: base, ..self }
     }
@@ -83,16 +88,19 @@ impl Draw {
     /// move instead. `gl_InstanceID` starts at 0 either way.
     #[doc(alias = "glDrawArraysInstancedBaseInstance")]
     #[doc(alias = "glDrawElementsInstancedBaseVertexBaseInstance")]
+    #[inline]
     pub const fn base_instance(self, base: u32) -> Self {
         Self { base_instance: base, ..self }
     }
 
     /// Draws another primitive than the array's own.
+    #[inline]
     pub const fn primitive(self, primitive: Primitive) -> Self {
         Self { primitive: Some(primitive), ..self }
     }
 
     /// Overrides [`VertexArray::set_restart`](crate::VertexArray::set_restart).
+    #[inline]
     pub const fn restart(self, on: bool) -> Self {
         Self { restart: Some(on), ..self }
     }
@@ -102,18 +110,19 @@ impl Draw {
     /// GL takes this on trust, so it is checked. Only a single indexed draw that is not instanced
     /// passes it on.
     #[doc(alias = "glDrawRangeElements", alias = "glDrawRangeElementsBaseVertex")]
+    #[inline]
     pub const fn index_bounds(self, indices: RangeInclusive<u32>) -> Self {
         Self { index_bounds: Some((*indices.start(), *indices.end())), ..self }
     }
 
-    /// Whether it says no more than a range and a number of instances.
-    #[inline]
-    pub(super) fn is_plain(&self) -> bool {
+    /// Whether it is `Draw::all()`.
+    #[inline(always)]
+    pub(super) fn is_all(&self) -> bool {
         matches!(
             self,
             Self {
-                extent: _,
-                instances: _,
+                extent: Extent::All,
+                instances: None,
                 base_vertex: 0,
                 base_instance: 0,
                 primitive: None,
@@ -121,5 +130,14 @@ impl Draw {
                 index_bounds: None
             }
         )
+    }
+
+    /// The start and the end of its range, or two zeros if it names none.
+    #[inline(always)]
+    pub(super) fn range(&self) -> (u32, u32) {
+        match self.extent {
+            Extent::All => (0, 0),
+            Extent::Arrays(start, end) | Extent::Elements(start, end) => (start, end),
+        }
     }
 }

@@ -1,30 +1,35 @@
-//! Passes: the checks of a draw, the state that it needs, and the call.
+//! Passes: everything that a draw checks, the state that it needs, and the call.
 //!
-//! A draw has two paths. The general one checks everything and then issues the call. If the whole
-//! array could be drawn with nothing special, it leaves a plan with the array and that plan's key in
-//! the context's cache. While the keys match, the fast path has only to bind and draw.
+//! To see why a draw is safe, read `submit` first. It has the one path that every draw takes, and
+//! calls on `check` for the range and on `pipeline` for the match with the program. `exact` is the
+//! slow code that looks at indices or explains a refusal.
 
 #![allow(unsafe_code)]
 
+mod bindings;
 mod check;
 mod constants;
 mod draw;
-mod issue;
-mod parts;
-mod planned;
+mod exact;
+mod guard;
+mod multi;
+mod pipeline;
+mod state;
+mod submit;
 mod unchecked;
 
-use std::fmt;
+use std::{borrow::Cow, fmt};
 
-use check::Target;
 pub use draw::Draw;
-use issue::Issuer;
-pub(crate) use parts::Part;
+pub(crate) use draw::Extent;
+pub(crate) use exact::length;
+pub use guard::StateGuard;
+pub(crate) use state::PassState;
 
 use crate::{
-    array::{Array, VertexArray},
+    array::{Drawable, VertexArray},
+    buffer::Instances,
     context::Context,
-    driver::DrawCall,
     error::Error,
     program::Program,
     value::Constant,
@@ -61,8 +66,10 @@ use crate::{
 #[must_use = "a pass does nothing until it draws"]
 pub struct Pass<'gl> {
     gl: &'gl Context,
-    /// By location.
-    constants: Vec<Option<Constant>>,
+    /// By location. A pass with instances borrows those of the pass that it came from.
+    constants: Cow<'gl, [Option<Constant>]>,
+    /// `Some` in a pass that came from [`with_instances`](Self::with_instances).
+    instances: Option<Instances<'gl>>,
 }
 
 static_assertions::assert_not_impl_any!(Pass<'static>: Send, Sync);
@@ -70,17 +77,22 @@ static_assertions::assert_not_impl_any!(Pass<'static>: Send, Sync);
 impl Context {
     /// Starts a [`Pass`].
     pub fn pass(&self) -> Pass<'_> {
-        self.cache.invalidate();
+        self.passes.invalidate();
+        self.passes.alive.set(self.passes.alive.get().saturating_add(1));
         self.collect_garbage();
-        Pass { gl: self, constants: Vec::new() }
+        Pass {
+            gl: self,
+            constants: Cow::Owned(self.passes.scratch.constants.take()),
+            instances: None,
+        }
     }
 }
 
 impl<'gl> Pass<'gl> {
     /// Draws all of a [`Mesh`](crate::Mesh) or a [`VertexArray`], as [`Draw::all`] describes.
     #[doc(alias = "glDrawArrays", alias = "glDrawElements")]
-    #[inline]
-    pub fn draw(&mut self, program: &Program, mesh: &impl AsRef<VertexArray>) -> Result<(), Error> {
+    #[inline(always)]
+    pub fn draw(&mut self, program: &Program, mesh: &impl Drawable) -> Result<(), Error> {
         self.draw_with(program, mesh, Draw::all())
     }
 
@@ -90,14 +102,11 @@ impl<'gl> Pass<'gl> {
     pub fn draw_with(
         &mut self,
         program: &Program,
-        mesh: &impl AsRef<VertexArray>,
+        mesh: &impl Drawable,
         draw: Draw,
     ) -> Result<(), Error> {
-        let array = mesh.as_ref();
-        if self.draw_planned(program, array, &draw) {
-            return Ok(());
-        }
-        self.check_and_draw(program, &array.object, draw)
+        // SAFETY: it claims no span.
+        unsafe { self.draw_one(program, VertexArray::of(mesh), draw, None) }
     }
 
     /// Makes many draws of one array in as few calls as the context allows. If any is refused,
@@ -110,27 +119,87 @@ impl<'gl> Pass<'gl> {
     pub fn multi_draw(
         &mut self,
         program: &Program,
-        mesh: &impl AsRef<VertexArray>,
+        mesh: &impl Drawable,
         draws: &[Draw],
     ) -> Result<(), Error> {
-        let check = |target: &Target<'_>, calls: &mut Vec<DrawCall>| {
-            draws.iter().try_for_each(|draw| target.check(draw).map(|call| calls.extend(call)))
-        };
-        // SAFETY: `Target::check` bounds every fetch.
-        unsafe { self.submit_many(program, &mesh.as_ref().object, check) }
+        // SAFETY: it claims no span.
+        unsafe { self.draw_many(program, VertexArray::of(mesh), draws, |&draw| Ok((draw, None))) }
+    }
+
+    /// This pass, with a list of instances for every draw that is made through the result.
+    ///
+    /// It serves meshes, arrays, pools and streams alike, and neither edits them nor makes a GL
+    /// object. Each draw has all the instances of the list, unless it names a number itself. A base
+    /// instance, and the ranges of [`MeshPool::draw_instanced`](crate::MeshPool::draw_instanced),
+    /// count from the start of the list.
+    ///
+    /// ```
+    /// use glattrib::{Mesh, Program, Stream, Vertex};
+    ///
+    /// #[derive(Clone, Copy, Vertex)]
+    /// struct Corner { position: [f32; 2] }
+    ///
+    /// #[derive(Clone, Copy, Vertex)]
+    /// struct Tree { place: [f32; 2], height: f32 }
+    ///
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// # let vertex = "in vec2 position, place; void main() { gl_Position = vec4(position, place); }";
+    /// # let program = Program::new(&gl, &[Corner::layout(), Tree::layout()], vertex, "void main() {}")?;
+    /// # let mesh = Mesh::new(&gl, &[Corner { position: [0.0; 2] }; 3])?;
+    /// # let visible = [Tree { place: [0.0, 1.0], height: 2.0 }];
+    /// let mut trees = Stream::<Tree>::new(&gl)?;
+    ///
+    /// // In each frame:
+    /// let mut pass = gl.pass();
+    /// let batch = trees.push(&gl, &visible)?;
+    /// pass.with_instances(trees.instances(batch)?).draw(&program, &mesh)?;
+    /// trees.next_frame(&gl)?;
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
+    ///
+    /// A field of the list feeds the program's input of its name, wherever that is, so one program
+    /// can draw several vertex types and may ignore fields. It takes the place of an attached
+    /// instance field of the same name. Any other field has the location that
+    /// [`VertexArray::attach`] would give it.
+    ///
+    /// The result has this pass's constants. Those that are set through it last as long as it does.
+    #[inline]
+    pub fn with_instances<'a>(&'a mut self, instances: Instances<'a>) -> Pass<'a> {
+        Pass { gl: self.gl, constants: Cow::Borrowed(&self.constants), instances: Some(instances) }
+    }
+
+    /// Checks that `program` can draw `mesh` in this pass, and draws nothing.
+    ///
+    /// This is for reloading shaders: check the new program before you drop the old one. It covers
+    /// the inputs, with the constants and the instances that the pass has, and the primitive.
+    ///
+    /// ```
+    /// use glattrib::{Mesh, Program};
+    ///
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// let mesh = Mesh::new(&gl, &[[0.0_f32; 2]; 3])?;
+    /// let vertex = "layout(location = 0) in ivec2 cell; void main() { gl_Position = vec4(cell, 0, 1); }";
+    /// let edited = Program::new(&gl, &[], vertex, "void main() {}")?;
+    /// assert!(gl.pass().check(&edited, &mesh).is_err());
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
+    pub fn check(&self, program: &Program, mesh: &impl Drawable) -> Result<(), Error> {
+        self.with_bindings(program, VertexArray::of(mesh), |bindings, limits| {
+            self.check_pipeline(program, bindings, limits, limits.topology)
+        })
     }
 
     /// Makes `program` current ahead of a draw, so that other code can set its uniforms.
     #[doc(alias = "glUseProgram")]
     pub fn use_program(&mut self, program: &Program) -> Result<(), Error> {
         program.check_context(self.gl)?;
-        self.gl.cache.use_program(self.gl.current()?, program.id, program.gl_name());
+        self.gl.passes.use_program(self.gl.current()?, program);
         Ok(())
     }
 
     /// Tells the pass that other code has touched what it owns. Its constants still hold.
     pub fn invalidate(&mut self) {
-        self.gl.cache.invalidate();
+        self.gl.passes.invalidate();
     }
 
     /// The context, for uploads and uniforms in code that is given only the pass.
@@ -138,73 +207,29 @@ impl<'gl> Pass<'gl> {
         self.gl
     }
 
-    #[inline(never)]
-    fn check_and_draw(
-        &mut self,
-        program: &Program,
-        array: &Array,
-        draw: Draw,
-    ) -> Result<(), Error> {
-        // SAFETY: `Target::check` bounds every fetch.
-        if unsafe { self.submit_one(program, array, |target| target.check(&draw)) }?
-            && draw.is_plain()
-        {
-            planned::leave_plan(self.gl, program, array);
+    fn end(&mut self) {
+        let state = &self.gl.passes;
+        state.alive.set(state.alive.get() - 1);
+        state.forget_pipeline();
+        let mut constants = std::mem::take(&mut self.constants).into_owned();
+        constants.clear();
+        state.scratch.constants.set(constants);
+        if let Ok(driver) = self.gl.current() {
+            state.end_pass(driver);
+            self.gl.collect_garbage();
         }
-        Ok(())
-    }
-
-    /// Checks and issues one call. The result is false if there was nothing to draw.
-    ///
-    /// # Safety
-    ///
-    /// The call that `check` returns fetches only what the target holds.
-    #[inline]
-    unsafe fn submit_one(
-        &mut self,
-        program: &Program,
-        array: &Array,
-        check: impl FnOnce(&Target<'_>) -> Result<Option<DrawCall>, Error>,
-    ) -> Result<bool, Error> {
-        let mut body = array.body.borrow_mut();
-        let target = Target::new(self.gl, program, array, &body, &self.constants)?;
-        let call = check(&target)?;
-        if let Some(call) = &call {
-            let mut issuer = Issuer::bind(self.gl, program, (array, &mut body), &self.constants);
-            // SAFETY: the caller's contract.
-            unsafe { issuer.draw(call) };
+        for warning in state.warnings.take() {
+            log::warn!("{warning}");
         }
-        Ok(call.is_some())
-    }
-
-    /// # Safety
-    ///
-    /// As for [`submit_one`](Self::submit_one), for each call that `check` adds.
-    unsafe fn submit_many(
-        &mut self,
-        program: &Program,
-        array: &Array,
-        check: impl FnOnce(&Target<'_>, &mut Vec<DrawCall>) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let mut body = array.body.borrow_mut();
-        let target = Target::new(self.gl, program, array, &body, &self.constants)?;
-        let mut calls = self.gl.cache.calls.borrow_mut();
-        calls.clear();
-        check(&target, &mut calls)?;
-        if !calls.is_empty() {
-            let mut issuer = Issuer::bind(self.gl, program, (array, &mut body), &self.constants);
-            // SAFETY: the caller's contract.
-            unsafe { issuer.draw_all(&calls) };
-        }
-        Ok(())
     }
 }
 
 impl Drop for Pass<'_> {
+    #[inline]
     fn drop(&mut self) {
-        if let Ok(driver) = self.gl.current() {
-            self.gl.cache.end_pass(driver);
-            self.gl.collect_garbage();
+        // One with instances is a part of the pass that it came from.
+        if self.instances.is_none() {
+            self.end();
         }
     }
 }

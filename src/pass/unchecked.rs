@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Draw, Pass, check::Target, issue::Issuer};
+use super::{Draw, Pass, length};
 use crate::{
-    array::VertexArray, capability::Capability, driver::Shift, error::Error, program::Program,
+    array::{Drawable, Shift, VertexArray},
+    capability::Capability,
+    error::Error,
+    program::Program,
 };
 
 impl Pass<'_> {
@@ -19,14 +22,16 @@ impl Pass<'_> {
     pub unsafe fn draw_unchecked(
         &mut self,
         program: &Program,
-        mesh: &impl AsRef<VertexArray>,
+        mesh: &impl Drawable,
         draw: Draw,
     ) -> Result<(), Error> {
-        let check = |target: &Target<'_>| {
-            target.resolve(&draw)?.map_or(Ok(None), |call| target.check_instances(call))
-        };
-        // SAFETY: the caller vouches for the indices, and `check` bounds the rest.
-        unsafe { self.submit_one(program, &mesh.as_ref().object, check) }.map(drop)
+        self.with_bindings(program, VertexArray::of(mesh), |bindings, limits| {
+            match self.check_trusting_indices(program, bindings, limits, bindings.complete(draw))? {
+                // SAFETY: the caller vouches for the indices, and the rest has been checked.
+                Some(call) => unsafe { self.submit(program, bindings, limits, &call) },
+                None => Ok(()),
+            }
+        })
     }
 
     /// Draws a range of the commands in a GL buffer, such as a compute shader fills.
@@ -50,13 +55,14 @@ impl Pass<'_> {
     pub unsafe fn draw_indirect(
         &mut self,
         program: &Program,
-        mesh: &impl AsRef<VertexArray>,
+        mesh: &impl Drawable,
         buffer: u32,
         commands: Range<u32>,
     ) -> Result<(), Error> {
-        let (array, Range { start, end }) = (&*mesh.as_ref().object, commands);
+        let array = VertexArray::of(mesh);
+        let Range { start, end } = commands;
         self.gl.require(Some(Capability::DrawIndirect), "an indirect draw")?;
-        let count = super::check::length("commands", start, end)?;
+        let count = length("commands", start, end)?;
         // No buffer could hold more, and so the offset cannot overflow.
         Error::check_limit(
             "the end of the commands",
@@ -65,20 +71,17 @@ impl Pass<'_> {
             "GLsizei",
         )?;
 
-        let mut body = array.body.borrow_mut();
-        let target = Target::new(self.gl, program, array, &body, &self.constants)?;
-        let (primitive, index_type) =
-            (body.primitive, body.spec.indices.as_ref().map(|i| i.index_type));
-        let restart = index_type.filter(|_| body.restart);
-        target.check_mode(primitive, restart.is_some())?;
-        if count > 0 {
-            let driver = self.gl.assume_current();
-            let mut issuer = Issuer::bind(self.gl, program, (array, &mut body), &self.constants);
-            issuer.prepare(primitive, restart, Shift::default());
-            let offset = start as usize * if index_type.is_some() { 20 } else { 16 };
-            // SAFETY: the caller's contract.
-            unsafe { driver.draw_indirect(primitive, index_type, buffer, offset, count) };
-        }
-        Ok(())
+        self.with_bindings(program, array, |bindings, limits| {
+            self.check_pipeline(program, bindings, limits, limits.topology)?;
+            if count > 0 {
+                let driver =
+                    self.bind(program, bindings, limits, limits.topology, Shift::default())?;
+                // SAFETY: the caller's contract.
+                unsafe {
+                    driver.draw_indirect(limits.topology, limits.index_type, buffer, start, count)
+                };
+            }
+            Ok(())
+        })
     }
 }

@@ -1,11 +1,11 @@
 use std::ffi::CString;
 
 use super::{
-    Program, link,
+    Feed, Origin, Program, link,
     source::{Dialect, Source},
 };
 use crate::{
-    context::{AttribIndex, Context, Feed, Origin, Ownership},
+    context::{AttribIndex, Context, Ownership},
     driver::{Object, ShaderStage},
     error::Error,
     layout::{Layout, LayoutError},

@@ -5,9 +5,8 @@
 
 use std::ffi::CString;
 
-use super::{ShaderInput, input::location_mask};
+use super::{Feed, ShaderInput, input::location_mask};
 use crate::{
-    context::Feed,
     driver::{Driver, Object},
     error::Error,
 };

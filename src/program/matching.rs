@@ -1,30 +1,27 @@
 //! The match between a program's inputs and what an array supplies, and the words for a mismatch.
 
-use std::{fmt::Display, rc::Rc};
+use std::fmt::Display;
 
-use super::{Program, ShaderInput, link, suggest};
+use super::{Feed, Origin, Program, ShaderInput, Signature, link, suggest};
 use crate::{
-    context::{Feed, Origin, Signature},
     driver::Driver,
     error::Error,
     format::{AnyFormat, ScalarType},
-    layout::Field,
+    layout::{Field, Vertex},
     value::{Constant, GlslType, Scalar},
 };
 
 impl Program {
     /// Checks every input that `signature` feeds. The full check runs once for each signature.
-    #[inline]
     pub(crate) fn accept(
         &self,
         driver: &Driver,
-        signature: &Rc<Signature>,
+        signature: &Signature,
         array: impl Display,
     ) -> Result<(), Error> {
-        let known = self.accepted.borrow().binary_search_by_key(&signature.id, |known| known.id);
-        if let Err(position) = known {
+        if self.verdicts.accepted(signature.slot, signature.id).is_none() {
             self.check_feeds(driver, &signature.feeds, &array)?;
-            self.accepted.borrow_mut().insert(position, signature.clone());
+            self.verdicts.accept(signature);
         }
         Ok(())
     }
@@ -32,8 +29,43 @@ impl Program {
     /// Checks the constant for a location that an input takes and no attribute feeds.
     #[inline]
     pub(crate) fn check_constant(&self, location: u32, constant: &Constant) -> Result<(), Error> {
+        if self.verdicts.takes_constant(location, constant.format.scalar_type()) {
+            return Ok(());
+        }
         self.inputs_at(location)
             .try_for_each(|input| check_type(input, location, constant.format, Supplier::Constant))
+    }
+
+    /// A warning if a flat slice of `f32`s feeds a vector, which gets only its x from it.
+    pub(crate) fn flat_slice_warning(
+        &self,
+        signature: &Signature,
+        array: impl Display,
+    ) -> Option<String> {
+        let flat = <f32 as Vertex>::layout();
+        for feed in signature.feeds.iter() {
+            if feed.origin.as_ref().map(Origin::field) != flat.fields().first() {
+                continue;
+            }
+            if let Some(input) = self.inputs_at(feed.location).find(|input| input.components() > 1)
+            {
+                let size = input.components();
+                return Some(format!(
+                    "{array} feeds the shader input `{input}` from a flat slice of `f32`s, so each \
+                     number is a whole vertex. To read {size} numbers for each vertex, upload a \
+                     `&[[f32; {size}]]`, which `bytemuck::cast_slice` makes without a copy."
+                ));
+            }
+        }
+        None
+    }
+
+    /// Whether a field of another name may feed `input`.
+    pub(crate) fn matches_by_location(&self, driver: &Driver, input: &ShaderInput) -> bool {
+        match &self.varyings {
+            Some(varyings) => link::is_explicit(driver, self.gl_name(), varyings, input),
+            None => true,
+        }
     }
 
     /// Checks the inputs that have a field of their name, and those known to be explicit.
@@ -199,7 +231,7 @@ impl Program {
 
     /// Desktop GL lets inputs share a location.
     #[inline]
-    fn inputs_at(&self, location: u32) -> impl Iterator<Item = &ShaderInput> {
+    pub(crate) fn inputs_at(&self, location: u32) -> impl Iterator<Item = &ShaderInput> {
         self.inputs.iter().filter(move |input| input.mask() >> location & 1 != 0)
     }
 }

@@ -7,18 +7,22 @@ mod lines;
 mod link;
 mod matching;
 mod scan;
+mod signature;
 mod source;
 mod suggest;
 mod uniform;
+mod verdicts;
 
-use std::{cell::RefCell, ffi::CString, fmt, rc::Rc};
+use std::{ffi::CString, fmt, rc::Rc};
 
 pub use builder::ProgramBuilder;
 pub use input::ShaderInput;
+pub(crate) use signature::{Feed, Origin, Signature, Signatures};
 pub use uniform::{UniformKey, UniformLocation};
+use verdicts::Verdicts;
 
 use crate::{
-    context::{AttribIndex, Context, Handle, Ownership, Signature, unique_id},
+    context::{AttribIndex, Context, Handle, Ownership, unique_id},
     driver::{Driver, Object, Primitive, Stages, UniformBlock, Variable},
     error::Error,
     layout::Layout,
@@ -78,8 +82,7 @@ pub struct Program {
     stages: Stages,
     /// What a copy needs to link as this did. `None` if it was adopted.
     varyings: Option<Vec<CString>>,
-    /// The signatures that have passed the full check, in order of id.
-    accepted: RefCell<Vec<Rc<Signature>>>,
+    pub(crate) verdicts: Verdicts,
 }
 
 static_assertions::assert_not_impl_any!(Program: Send, Sync);
@@ -157,13 +160,13 @@ impl Program {
         Self {
             id: unique_id(),
             locations: inputs.iter().fold(0, |mask, input| mask | input.mask()),
+            verdicts: Verdicts::new(&inputs),
             inputs: inputs.into(),
             sees_ranges: true,
             uniforms,
             blocks: driver.uniform_blocks(handle.name()),
             stages,
             varyings,
-            accepted: RefCell::default(),
             handle,
         }
     }
@@ -228,15 +231,7 @@ impl Program {
     }
 
     /// Refuses a primitive that the context or the program's stages do not take.
-    #[inline]
     pub(crate) fn check_primitive(&self, gl: &Context, primitive: Primitive) -> Result<(), Error> {
-        if self.stages == Stages::Plain && primitive.required_capability().is_none() {
-            return Ok(());
-        }
-        self.check_staged_primitive(gl, primitive)
-    }
-
-    fn check_staged_primitive(&self, gl: &Context, primitive: Primitive) -> Result<(), Error> {
         gl.require(primitive.required_capability(), format_args!("drawing {primitive:?}"))?;
         let reason = match (self.stages, primitive) {
             (Stages::Tessellation, Primitive::Patches(vertices)) => {

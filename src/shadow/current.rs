@@ -1,3 +1,5 @@
+use std::cell::Cell;
+
 use super::{COMPARES, report};
 use crate::{
     driver::Driver,
@@ -8,33 +10,33 @@ use crate::{
 /// The current value of each attribute, as far as we know it.
 pub(crate) struct CurrentValues {
     /// What we last set at each location.
-    last: Vec<Option<Constant>>,
-    /// The locations that still hold it.
-    known: u64,
+    last: Box<[Cell<Option<Constant>>]>,
+    /// A bit for each location that still holds it.
+    known: Cell<u64>,
 }
 
 impl CurrentValues {
     pub fn new(max_attribs: u32) -> Self {
-        Self { last: vec![None; max_attribs as usize], known: 0 }
+        Self { last: vec![Cell::new(None); max_attribs as usize].into(), known: Cell::new(0) }
     }
 
     /// Takes the values at these locations as unknown.
     #[inline]
-    pub fn forget(&mut self, locations: u64) {
-        self.known &= !locations;
+    pub fn forget(&self, locations: u64) {
+        self.known.set(self.known.get() & !locations);
     }
 
     /// Sets a value, unless it is known to be there.
-    pub fn ensure(&mut self, driver: &Driver, index: u32, constant: &Constant) {
-        if self.known >> index & 1 == 0 || self.last[index as usize].as_ref() != Some(constant) {
+    pub fn ensure(&self, driver: &Driver, index: u32, constant: &Constant) {
+        if self.known(index).as_ref() != Some(constant) {
             self.set(driver, index, constant);
         }
     }
 
-    pub fn set(&mut self, driver: &Driver, index: u32, constant: &Constant) {
-        let last = self.last[index as usize].replace(*constant);
+    pub fn set(&self, driver: &Driver, index: u32, constant: &Constant) {
+        let last = self.last[index as usize].replace(Some(*constant));
         driver.set_constant(index, constant, last.as_ref());
-        self.known |= 1 << index;
+        self.known.set(self.known.get() | 1 << index);
         if COMPARES {
             compare(driver, index, constant);
         }
@@ -42,17 +44,27 @@ impl CurrentValues {
 
     /// The class of the value that we last set. GL starts with floats.
     pub fn scalar_type(&self, index: u32) -> ScalarType {
-        self.last[index as usize]
-            .map_or(ScalarType::Float, |constant| constant.format.scalar_type())
+        match self.last[index as usize].get() {
+            Some(constant) => constant.format.scalar_type(),
+            None => ScalarType::Float,
+        }
     }
 
     /// Panics at the first known value that the driver does not hold.
     pub fn compare(&self, driver: &Driver) {
-        for (index, constant) in
-            (0..).zip(&self.last).filter(|(index, _)| self.known >> index & 1 != 0)
-        {
-            constant.inspect(|constant| compare(driver, index, constant));
+        for index in 0..self.last.len() as u32 {
+            if let Some(constant) = self.known(index) {
+                compare(driver, index, &constant);
+            }
         }
+    }
+
+    #[inline]
+    fn known(&self, index: u32) -> Option<Constant> {
+        if self.known.get() >> index & 1 == 0 {
+            return None;
+        }
+        self.last[index as usize].get()
     }
 }
 

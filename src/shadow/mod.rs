@@ -8,7 +8,7 @@ mod current;
 
 use std::{cell::Cell, fmt::Display};
 
-pub(crate) use array::ArrayShadow;
+pub(crate) use array::compare_array;
 pub(crate) use current::CurrentValues;
 
 /// Whether this build compares at all.

@@ -8,12 +8,13 @@ use crate::sys;
 pub trait IndexValue: bytemuck::Pod + Default + Into<u32> + Ord + sealed::Sealed {}
 
 mod sealed {
-    /// The erased form of an index type. Its value is its size in bytes.
+    /// The erased form of an index type. Its value is GL's token.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[repr(u16)]
     pub enum IndexType {
-        U8 = 1,
-        U16 = 2,
-        U32 = 4,
+        U8 = super::sys::UNSIGNED_BYTE as u16,
+        U16 = super::sys::UNSIGNED_SHORT as u16,
+        U32 = super::sys::UNSIGNED_INT as u16,
     }
 
     pub trait Sealed {
@@ -47,7 +48,8 @@ indices!(u8 => U8, u16 => U16, u32 => U32);
 impl IndexType {
     #[inline]
     pub(crate) const fn bytes(self) -> usize {
-        self as usize
+        // The three tokens lie two apart.
+        1 << ((self as usize - Self::U8 as usize) / 2)
     }
 
     /// The all-ones value, which restarts a primitive when restart is on.
@@ -57,10 +59,6 @@ impl IndexType {
 
     #[inline]
     pub(crate) const fn to_gl(self) -> u32 {
-        match self {
-            Self::U8 => sys::UNSIGNED_BYTE,
-            Self::U16 => sys::UNSIGNED_SHORT,
-            Self::U32 => sys::UNSIGNED_INT,
-        }
+        self as u32
     }
 }

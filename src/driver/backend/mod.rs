@@ -4,9 +4,9 @@ mod binding;
 mod dsa;
 mod pointer;
 
-use std::fmt;
+use std::{fmt, ptr};
 
-use super::{ArrayState, Attrib, Binding, Driver, Shift, Shifted, Workaround};
+use super::{ArrayState, Attrib, Binding, Driver, Workaround, state::InitialState};
 use crate::{capability::Capability, format::ComponentType, sys};
 
 /// The family of GL calls that specifies vertex arrays. All three draw the same.
@@ -43,7 +43,7 @@ impl Backend {
     }
 
     /// The attribute, and the binding that it reads, as this back end hands them to GL.
-    pub(super) fn lower(self, state: Shifted<'_>, index: u32) -> (Attrib, Binding) {
+    pub(super) fn lower(self, state: &impl ArrayState, index: u32) -> (Attrib, Binding) {
         let attrib = state.attrib(index);
         let binding = state.binding(attrib.binding);
         if self == Self::Pointer {
@@ -70,37 +70,41 @@ trait SeparateCalls {
     fn element_buffer(&self, buffer: u32);
 }
 
-fn apply_separate(calls: &impl SeparateCalls, old: Shifted<'_>, new: Shifted<'_>) {
-    for index in 0..old.0.bindings.len().max(new.0.bindings.len()) as u32 {
-        let (old, new) = (old.binding(index), new.binding(index));
-        if (old.buffer, old.offset, old.stride) != (new.buffer, new.offset, new.stride) {
-            calls.vertex_buffer(index, new);
+fn apply_separate(calls: &impl SeparateCalls, old: &impl ArrayState, new: &impl ArrayState) {
+    for index in 0..old.binding_count().max(new.binding_count()) {
+        let was = old.binding(index);
+        let binding = new.binding(index);
+        if (was.buffer, was.offset, was.stride) != (binding.buffer, binding.offset, binding.stride)
+        {
+            calls.vertex_buffer(index, binding);
         }
-        if old.divisor != new.divisor {
-            calls.divisor(index, new.divisor);
-        }
-    }
-    for index in attrib_indices(old, new) {
-        let (old, new) = (old.attrib(index), new.attrib(index));
-        if (old.format, old.relative_offset) != (new.format, new.relative_offset) {
-            calls.format(index, new);
-        }
-        if old.binding != new.binding {
-            calls.attrib_binding(index, new.binding);
-        }
-        if old.enabled != new.enabled {
-            calls.enable(index, new.enabled);
+        if was.divisor != binding.divisor {
+            calls.divisor(index, binding.divisor);
         }
     }
-    if old.0.element_buffer != new.0.element_buffer {
-        calls.element_buffer(new.0.element_buffer);
+    if !ptr::eq(old.attribs(), new.attribs()) {
+        for index in 0..old.attribs().len().max(new.attribs().len()) as u32 {
+            apply_attrib(calls, index, old.attrib(index), new.attrib(index));
+        }
+    }
+    if old.element_buffer() != new.element_buffer() {
+        calls.element_buffer(new.element_buffer());
     }
 }
 
-/// Every attribute that may differ. An untouched one still reads the binding of its own index.
-fn attrib_indices(old: Shifted<'_>, new: Shifted<'_>) -> std::ops::Range<u32> {
-    let used = |state: Shifted<'_>| state.0.attribs.len().max(state.0.bindings.len());
-    0..used(old).max(used(new)) as u32
+fn apply_attrib(calls: &impl SeparateCalls, index: u32, old: Attrib, new: Attrib) {
+    // Ordinary programs specify every attribute that they enable, even where GL's initial state
+    // would serve, and ANGLE relies on that.
+    let newly_enabled = new.enabled && !old.enabled;
+    if newly_enabled || old.format != new.format || old.relative_offset != new.relative_offset {
+        calls.format(index, new);
+    }
+    if newly_enabled || old.binding != new.binding {
+        calls.attrib_binding(index, new.binding);
+    }
+    if old.enabled != new.enabled {
+        calls.enable(index, new.enabled);
+    }
 }
 
 impl Driver {
@@ -122,19 +126,26 @@ impl Driver {
     }
 
     /// The back end that specifies an array in this state.
-    pub fn backend_for(&self, state: &ArrayState) -> Backend {
-        let is_fixed = |attrib: &Attrib| attrib.format.component_type() == ComponentType::Fixed;
-        let is_still = |binding: &Binding| binding.stride == 0;
-        let uses = |workaround| self.features.uses(workaround);
-        let broken = (uses(Workaround::MesaEsFixedFormat) && state.attribs.iter().any(is_fixed))
-            || (uses(Workaround::MesaZeroStride) && state.bindings.iter().any(is_still));
-        if broken { Backend::Pointer } else { self.features.backend }
+    pub fn backend_for(&self, state: &impl ArrayState) -> Backend {
+        if self.features.uses(Workaround::MesaEsFixedFormat) {
+            let is_fixed = |attrib: &Attrib| attrib.format.component_type() == ComponentType::Fixed;
+            if state.attribs().iter().any(is_fixed) {
+                return Backend::Pointer;
+            }
+        }
+        if self.features.uses(Workaround::MesaZeroStride) {
+            let never_advances = |index| state.binding(index).stride == 0;
+            if (0..state.binding_count()).any(never_advances) {
+                return Backend::Pointer;
+            }
+        }
+        self.features.backend
     }
 
     /// Takes an array from `old` to `new`, and leaves every binding of the context as it was.
-    pub fn edit_array(&self, name: u32, old: Shifted<'_>, new: Shifted<'_>) {
+    pub fn edit_array(&self, name: u32, old: &impl ArrayState, new: &impl ArrayState) {
         let edit = || self.edit_bound_array(name, old, new);
-        match (self.backend_for(old.0), self.backend_for(new.0)) {
+        match (self.backend_for(old), self.backend_for(new)) {
             (Backend::Dsa, Backend::Dsa) => edit(),
             (Backend::Binding, Backend::Binding) => self.with_array_bound(name, edit),
             _ => self.with_array_bound(name, || {
@@ -145,22 +156,24 @@ impl Driver {
 
     /// [`edit_array`](Self::edit_array) without a query, for the bound array. The pointer back end
     /// changes `GL_ARRAY_BUFFER`.
-    pub fn edit_bound_array(&self, name: u32, old: Shifted<'_>, new: Shifted<'_>) {
-        let apply = |backend: Backend, old: Shifted<'_>, new: Shifted<'_>| match backend {
+    pub fn edit_bound_array(&self, name: u32, old: &impl ArrayState, new: &impl ArrayState) {
+        let from = self.backend_for(old);
+        let to = self.backend_for(new);
+        if from == to {
+            self.apply(to, name, old, new);
+        } else {
+            // The back ends agree only on the state that an array starts in.
+            self.apply(from, name, old, &InitialState);
+            self.apply(to, name, &InitialState, new);
+        }
+    }
+
+    fn apply(&self, backend: Backend, name: u32, old: &impl ArrayState, new: &impl ArrayState) {
+        match backend {
             Backend::Dsa => apply_separate(&dsa::Calls(&self.gl, name), old, new),
             Backend::Binding => apply_separate(&binding::Calls(&self.gl), old, new),
             Backend::Pointer => {
                 pointer::apply(&self.gl, self.features.limits.max_attribs, old, new)
-            }
-        };
-        match (self.backend_for(old.0), self.backend_for(new.0)) {
-            (from, to) if from == to => apply(to, old, new),
-            // The back ends agree only on the state that an array starts in.
-            (from, to) => {
-                let state = ArrayState::default();
-                let initial = Shifted(&state, Shift::default());
-                apply(from, old, initial);
-                apply(to, initial, new);
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use super::{Attrib, Backend, Binding, SeparateCalls, Shifted, attrib_indices, binding};
+use super::{ArrayState, Attrib, Backend, Binding, SeparateCalls, binding};
 use crate::{
     format::FormatClass,
     sys::{self, Gl},
@@ -25,11 +25,11 @@ pub(super) fn lower(index: u32, attrib: Attrib, binding: Binding) -> (Attrib, Bi
     (Attrib { relative_offset: 0, binding: index, ..attrib }, lowered)
 }
 
-pub(super) fn apply(gl: &Gl, max_attribs: u32, old: Shifted<'_>, new: Shifted<'_>) {
+pub(super) fn apply(gl: &Gl, max_attribs: u32, old: &impl ArrayState, new: &impl ArrayState) {
     // Enabling and the element buffer work as they do with separate bindings.
     let shared = binding::Calls(gl);
     let mut bound = None;
-    for index in attrib_indices(old, new).take(max_attribs as usize) {
+    for index in 0..used_attribs(old).max(used_attribs(new)).min(max_attribs) {
         let (was, was_reading) = Backend::Pointer.lower(old, index);
         let (attrib, binding) = Backend::Pointer.lower(new, index);
         if (was.format, Binding { divisor: binding.divisor, ..was_reading })
@@ -49,9 +49,15 @@ pub(super) fn apply(gl: &Gl, max_attribs: u32, old: Shifted<'_>, new: Shifted<'_
             shared.enable(index, attrib.enabled);
         }
     }
-    if old.0.element_buffer != new.0.element_buffer {
-        shared.element_buffer(new.0.element_buffer);
+    if old.element_buffer() != new.element_buffer() {
+        shared.element_buffer(new.element_buffer());
     }
+}
+
+/// The attributes from this number on are in their initial state. One that has never been touched
+/// still reads the binding of its own number.
+fn used_attribs(state: &impl ArrayState) -> u32 {
+    state.binding_count().max(state.attribs().len() as u32)
 }
 
 fn point(gl: &Gl, index: u32, Attrib { format, .. }: Attrib, binding: Binding) {

@@ -20,10 +20,17 @@ impl SpareArrays {
             self.names = driver.array_names((self.taken / 8).clamp(1, LARGEST_BATCH)).into_iter();
         }
         self.taken += 1;
-        self.names.next().filter(|&name| name != 0).inspect(|&name| driver.realize_array(name))
+        let name = self.names.next()?;
+        if name == 0 {
+            return None;
+        }
+        driver.realize_array(name);
+        Some(name)
     }
 
-    pub fn delete(&mut self, driver: &Driver) {
-        std::mem::take(self).names.for_each(|name| driver.delete(Object::Array(name)));
+    pub fn delete(self, driver: &Driver) {
+        for name in self.names {
+            driver.delete(Object::Array(name));
+        }
     }
 }

@@ -1,7 +1,6 @@
 use std::fmt;
 
-use super::Context;
-use crate::{driver::SavedState, error::Error};
+use crate::{context::Context, driver::SavedState, error::Error};
 
 /// Puts back the bindings that glattrib may change, when it is dropped.
 ///
@@ -32,7 +31,7 @@ impl Context {
     /// If a headless context cannot be made current.
     pub fn save_state(&self) -> Result<StateGuard<'_>, Error> {
         let mut saved = self.current()?.save_state();
-        self.cache.disown(&mut saved);
+        self.passes.disown(&mut saved);
         Ok(StateGuard { gl: self, saved })
     }
 }
@@ -40,7 +39,7 @@ impl Context {
 impl Drop for StateGuard<'_> {
     fn drop(&mut self) {
         if let Ok(driver) = self.gl.current() {
-            self.gl.cache.invalidate();
+            self.gl.passes.invalidate();
             driver.restore_state(&self.saved);
         }
     }

@@ -1,14 +1,14 @@
 //! What an array supplies to a shader, reduced to a key that a draw can compare.
 
 use std::{
-    borrow::Borrow,
-    collections::HashSet,
+    cell::RefCell,
+    collections::HashMap,
     hash::{Hash, Hasher},
-    rc::Rc,
+    rc::{Rc, Weak},
 };
 
-use super::unique_id;
 use crate::{
+    context::unique_id,
     format::AnyFormat,
     layout::{Field, Layout, LayoutError},
 };
@@ -43,13 +43,13 @@ impl Origin {
 
     /// Refuses two fields that would answer to one shader input.
     pub fn check_distinct_names(&self, other: &Self) -> Result<(), LayoutError> {
-        let (first, second) = (self.field(), other.field());
-        match first
-            .name()
-            .filter(|&name| Some(name) == second.name() && self.column == other.column)
-        {
-            Some(name) => Err(LayoutError::duplicate(first, second, name)),
-            None => Ok(()),
+        let first = self.field();
+        let second = other.field();
+        match first.name() {
+            Some(name) if second.name() == Some(name) && self.column == other.column => {
+                Err(LayoutError::duplicate(first, second, name))
+            }
+            _ => Ok(()),
         }
     }
 }
@@ -64,7 +64,8 @@ impl Eq for Origin {}
 
 impl Hash for Origin {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.field().name().hash(state);
+        self.field().hash(state);
+        self.column.hash(state);
     }
 }
 
@@ -78,55 +79,53 @@ pub(crate) struct Feed {
 }
 
 /// The enabled attributes of an array. Equal ones of one context are one object.
-#[derive(Debug)]
 pub(crate) struct Signature {
     pub id: u64,
-    pub feeds: Vec<Feed>,
+    /// A small number that no other living signature of the context has. A program keeps its
+    /// verdict on the signature at this place in a list.
+    pub slot: u32,
+    pub feeds: Rc<[Feed]>,
     /// A bit for each feed's location.
     pub locations: u64,
+    table: Signatures,
 }
 
+impl Drop for Signature {
+    fn drop(&mut self) {
+        let mut table = self.table.0.borrow_mut();
+        table.living.remove(&self.feeds);
+        table.free_slots.push(self.slot);
+    }
+}
+
+/// The living signatures of one context.
+#[derive(Clone, Default)]
+pub(crate) struct Signatures(Rc<RefCell<Table>>);
+
 #[derive(Default)]
-pub(super) struct Signatures {
-    known: HashSet<ByFeeds>,
-    /// The size at which unused signatures are next thrown out.
-    prune_at: usize,
+struct Table {
+    living: HashMap<Rc<[Feed]>, Weak<Signature>>,
+    free_slots: Vec<u32>,
 }
 
 impl Signatures {
-    pub fn intern(&mut self, feeds: Vec<Feed>) -> Rc<Signature> {
-        if let Some(known) = self.known.get(&feeds[..]) {
-            return known.0.clone();
+    /// The one signature with these feeds.
+    pub fn intern(&self, feeds: Vec<Feed>) -> Rc<Signature> {
+        let mut table = self.0.borrow_mut();
+        if let Some(known) = table.living.get(&feeds[..]).and_then(Weak::upgrade) {
+            return known;
         }
-        if self.known.len() >= self.prune_at {
-            self.known.retain(|known| Rc::strong_count(&known.0) > 1);
-            self.prune_at = 2 * self.known.len() + 64;
-        }
+        let slot = table.free_slots.pop().unwrap_or(table.living.len() as u32);
         let locations = feeds.iter().fold(0, |mask, feed| mask | 1 << feed.location);
-        let signature = Rc::new(Signature { id: unique_id(), feeds, locations });
-        self.known.insert(ByFeeds(signature.clone()));
+        let feeds = Rc::<[Feed]>::from(feeds);
+        let signature = Rc::new(Signature {
+            id: unique_id(),
+            slot,
+            feeds: feeds.clone(),
+            locations,
+            table: self.clone(),
+        });
+        table.living.insert(feeds, Rc::downgrade(&signature));
         signature
-    }
-}
-
-struct ByFeeds(Rc<Signature>);
-
-impl Borrow<[Feed]> for ByFeeds {
-    fn borrow(&self) -> &[Feed] {
-        &self.0.feeds
-    }
-}
-
-impl PartialEq for ByFeeds {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.feeds == other.0.feeds
-    }
-}
-
-impl Eq for ByFeeds {}
-
-impl Hash for ByFeeds {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.feeds[..].hash(state);
     }
 }

@@ -1,0 +1,115 @@
+//! An array's format with the buffers that it reads, and how many elements those supply.
+
+use std::rc::Rc;
+
+use super::{Format, format::Fetch};
+use crate::buffer::{Indices, Storage};
+
+#[derive(Clone)]
+pub(crate) struct Contents {
+    pub format: Rc<Format>,
+    /// There is one wherever the format's binding says that it has a buffer.
+    pub(super) buffers: Buffers,
+    pub indices: Option<Rc<Indices>>,
+}
+
+/// The vertex buffers by binding. Most arrays have only the first, which needs no allocation.
+#[derive(Clone, Default)]
+pub(super) struct Buffers {
+    first: Option<Rc<Storage>>,
+    rest: Box<[Option<Rc<Storage>>]>,
+}
+
+impl Buffers {
+    #[inline]
+    pub fn get(&self, binding: u32) -> Option<&Storage> {
+        match binding {
+            0 => self.first.as_deref(),
+            _ => self.rest.get(binding as usize - 1)?.as_deref(),
+        }
+    }
+
+    pub fn set(&mut self, binding: u32, buffer: Option<Rc<Storage>>) {
+        if binding == 0 {
+            self.first = buffer;
+            return;
+        }
+        if self.rest.len() < binding as usize {
+            let mut rest = Vec::with_capacity(binding as usize);
+            rest.extend_from_slice(&self.rest);
+            rest.resize(binding as usize, None);
+            self.rest = rest.into();
+        }
+        self.rest[binding as usize - 1] = buffer;
+    }
+}
+
+/// How many elements a buffer holds for one attribute, or for all those of one binding.
+#[derive(Clone, Copy)]
+pub(crate) struct Supply {
+    pub elements: u32,
+    /// 0 if it advances with the vertices.
+    pub divisor: u32,
+    /// The attribute, or `None` for a list of instances.
+    pub location: Option<u32>,
+}
+
+impl Supply {
+    /// The instances that its elements from `base` on are enough for.
+    #[inline]
+    pub fn instances(self, base: u32) -> u64 {
+        u64::from(self.elements.saturating_sub(base)) * u64::from(self.divisor)
+    }
+}
+
+impl Contents {
+    /// Calls `visit` with every buffer, and with some perhaps twice.
+    #[inline]
+    pub(super) fn for_each_buffer(&self, mut visit: impl FnMut(&Storage)) {
+        if let Some(first) = &self.buffers.first {
+            visit(first);
+        }
+        for buffer in self.buffers.rest.iter().flatten() {
+            visit(buffer);
+        }
+        if let Some(indices) = &self.indices {
+            visit(&indices.storage);
+        }
+    }
+
+    /// The supply of each binding that `format` reads. `format` is the array's own, or that with
+    /// a list of instances, whose binding is left out.
+    ///
+    /// Every enabled attribute counts, since a driver may fetch one that the shader ignores.
+    #[inline]
+    pub fn binding_supplies(&self, format: &Format) -> impl Iterator<Item = Supply> {
+        format.binding_fetches.iter().filter_map(|fetch| self.supply(fetch))
+    }
+
+    /// The same for each attribute, so that an error can name one.
+    pub fn attrib_supplies(&self, format: &Format) -> impl Iterator<Item = Supply> {
+        format.attrib_fetches().filter_map(|fetch| self.supply(&fetch))
+    }
+
+    /// `None` if it sets no limit.
+    #[inline]
+    fn supply(&self, fetch: &Fetch) -> Option<Supply> {
+        let bytes = self.buffers.get(fetch.binding).map_or(0, Storage::bytes);
+        // The last element needs only its own bytes, not a whole stride.
+        let elements = match bytes.checked_sub(fetch.first_end) {
+            Some(_) if fetch.stride == 0 && fetch.count > 0 => return None,
+            Some(spare) => (spare / fetch.stride.max(1) + 1).min(fetch.count as usize) as u32,
+            None => 0,
+        };
+        Some(Supply { elements, divisor: fetch.divisor, location: Some(fetch.location) })
+    }
+
+    /// The attribute at `location` of `format` and its buffer, as errors name them.
+    pub fn describe_attrib(&self, format: &Format, location: u32) -> String {
+        let slot = &format.spec.slots[location as usize];
+        match self.buffers.get(slot.attrib.binding) {
+            Some(buffer) => format!("{} in {buffer}", slot.describe(location)),
+            None => slot.describe(location).to_string(),
+        }
+    }
+}

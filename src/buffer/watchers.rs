@@ -1,0 +1,112 @@
+//! The arrays that must hear when a buffer changes.
+
+use std::{
+    cell::Cell,
+    rc::{Rc, Weak},
+};
+
+use crate::driver::Driver;
+
+/// Something whose state depends on a buffer's. It must not panic, or others would not hear.
+pub(crate) trait Watcher {
+    /// The buffer's length or its indices have changed. A watcher may not be told of a further
+    /// change until it watches the buffer again.
+    fn contents_changed(&self);
+
+    /// The buffer has moved to the new GL buffer `name`, and its contents have changed.
+    fn moved(&self, driver: &Driver, name: u32);
+}
+
+#[derive(Default)]
+pub(super) struct Watchers(Cell<List>);
+
+/// Most buffers have one watcher, and need no allocation for it.
+enum List {
+    One(Weak<dyn Watcher>),
+    Other(Option<Box<Many>>),
+}
+
+impl Default for List {
+    fn default() -> Self {
+        Self::Other(None)
+    }
+}
+
+struct Many {
+    /// It may hold a watcher several times, and some that are gone.
+    watchers: Vec<Weak<dyn Watcher>>,
+    /// The watchers before this place have been told of a change since they were added. Leaving
+    /// them out keeps the cost of a write apart from the number of arrays that share the buffer.
+    told: usize,
+}
+
+impl Watchers {
+    /// Makes sure that `watcher` hears of the next change.
+    pub fn add<W: Watcher + 'static>(&self, watcher: &Rc<W>) {
+        let new = || Rc::downgrade(watcher) as Weak<dyn Watcher>;
+        let list = match self.0.take() {
+            List::One(old) if old.as_ptr().addr() == Rc::as_ptr(watcher).addr() => List::One(old),
+            List::One(old) if old.strong_count() > 0 => {
+                List::Other(Some(Box::new(Many { watchers: vec![old, new()], told: 0 })))
+            }
+            List::One(_) | List::Other(None) => List::One(new()),
+            List::Other(Some(mut many)) => {
+                many.push(new());
+                List::Other(Some(many))
+            }
+        };
+        self.0.set(list);
+    }
+
+    pub fn tell_contents_changed(&self) {
+        let mut list = self.0.take();
+        let untold = match &mut list {
+            List::One(watcher) => std::slice::from_ref(watcher),
+            List::Other(None) => &[],
+            List::Other(Some(many)) => {
+                let first = std::mem::replace(&mut many.told, many.watchers.len());
+                &many.watchers[first..]
+            }
+        };
+        for watcher in untold.iter().filter_map(Weak::upgrade) {
+            watcher.contents_changed();
+        }
+        self.0.set(list);
+    }
+
+    pub fn tell_moved(&self, driver: &Driver, name: u32) {
+        let mut list = self.0.take();
+        let all = match &mut list {
+            List::One(watcher) => std::slice::from_ref(watcher),
+            List::Other(None) => &[],
+            List::Other(Some(many)) => {
+                many.tidy();
+                &many.watchers[..]
+            }
+        };
+        for watcher in all.iter().filter_map(Weak::upgrade) {
+            watcher.moved(driver, name);
+        }
+        self.0.set(list);
+    }
+}
+
+impl Many {
+    fn push(&mut self, watcher: Weak<dyn Watcher>) {
+        // Tidying only when the list is full keeps both its size and the cost in proportion.
+        if self.watchers.len() == self.watchers.capacity() {
+            self.tidy();
+            self.watchers.reserve_exact(self.watchers.len() + 1);
+        }
+        self.watchers.push(watcher);
+    }
+
+    /// Leaves each living watcher once, as one that has not been told.
+    fn tidy(&mut self) {
+        self.watchers.retain(|watcher| watcher.strong_count() > 0);
+        self.watchers.sort_unstable_by_key(|watcher| watcher.as_ptr().addr());
+        self.watchers.dedup_by_key(|watcher| watcher.as_ptr().addr());
+        self.watchers.shrink_to(4 * self.watchers.len() + 4);
+        self.told = 0;
+    }
+}

@@ -1,0 +1,215 @@
+//! The calls that make many draws at once.
+
+use std::{ffi::c_void, ptr};
+
+use super::{DrawCall, Driver, Topology, draw::index_offset};
+use crate::{capability::Capability, sys, types::IndexType};
+
+/// The argument lists of a multi-draw. They are kept from one to the next, so that they stop
+/// allocating. Only the first `len` entries of each list count.
+#[derive(Default)]
+pub(crate) struct DrawRanges {
+    len: usize,
+    counts: Vec<i32>,
+    /// Each range's base vertex, or its first vertex in a draw without indices.
+    vertices: Vec<i32>,
+    index_offsets: Vec<*const c_void>,
+}
+
+impl DrawRanges {
+    /// Makes the lists hold what `fill` pushes, which is at most `most` ranges of this index type.
+    #[inline(always)]
+    pub fn refill<R>(
+        &mut self,
+        most: usize,
+        index_type: Option<IndexType>,
+        fill: impl FnOnce(&mut RangeWriter<'_>) -> R,
+    ) -> R {
+        if self.counts.len() < most {
+            self.counts.resize(most, 0);
+            self.vertices.resize(most, 0);
+            self.index_offsets.resize(most, ptr::null());
+        }
+        let mut writer = RangeWriter {
+            len: 0,
+            index_type,
+            counts: &mut self.counts[..most],
+            vertices: &mut self.vertices[..most],
+            index_offsets: &mut self.index_offsets[..most],
+        };
+        let result = fill(&mut writer);
+        self.len = writer.len;
+        result
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Each range as a call that is otherwise like `template`, which has the same index type.
+    pub fn calls(&self, template: DrawCall) -> impl Iterator<Item = DrawCall> {
+        (0..self.len).map(move |range| {
+            let count = self.counts[range] as u32;
+            let vertex = self.vertices[range];
+            match template.index_type {
+                Some(index_type) => {
+                    let first = (self.index_offsets[range].addr() / index_type.bytes()) as u32;
+                    DrawCall { first, count, base_vertex: vertex, ..template }
+                }
+                None => DrawCall { first: vertex as u32, count, ..template },
+            }
+        })
+    }
+
+    pub fn has_base_vertex(&self) -> bool {
+        self.vertices[..self.len].iter().any(|&base| base != 0)
+    }
+}
+
+/// Fills a [`DrawRanges`].
+pub(crate) struct RangeWriter<'a> {
+    len: usize,
+    index_type: Option<IndexType>,
+    counts: &'a mut [i32],
+    vertices: &'a mut [i32],
+    index_offsets: &'a mut [*const c_void],
+}
+
+impl RangeWriter<'_> {
+    /// Adds a range of indices, or of vertices with no base.
+    #[inline(always)]
+    pub fn push(&mut self, first: u32, count: u32, base_vertex: i32) {
+        self.counts[self.len] = count as i32;
+        match self.index_type {
+            Some(index_type) => {
+                self.vertices[self.len] = base_vertex;
+                self.index_offsets[self.len] = index_offset(index_type, first);
+            }
+            None => self.vertices[self.len] = first as i32,
+        }
+        self.len += 1;
+    }
+
+    /// The count of the last range. There is one.
+    #[inline(always)]
+    pub fn last_count(&mut self) -> &mut i32 {
+        &mut self.counts[self.len - 1]
+    }
+}
+
+/// The commands of an indirect draw, kept so that they stop allocating.
+#[derive(Default)]
+pub(crate) struct IndirectCommands(Vec<u32>);
+
+impl Driver {
+    /// Draws one instance of each range, in one call.
+    ///
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw) for each range, and the context has [`Capability::MultiDraw`].
+    /// The ranges were filled for this index type.
+    pub unsafe fn multi_draw(
+        &self,
+        topology: Topology,
+        index_type: Option<IndexType>,
+        ranges: &DrawRanges,
+    ) {
+        let gl = &self.gl;
+        let mode = topology.mode();
+        let len = ranges.len as i32;
+        let counts = ranges.counts.as_ptr();
+        let vertices = ranges.vertices.as_ptr();
+        let offsets = ranges.index_offsets.as_ptr();
+        // SAFETY: the caller's contract, and each list has at least `len` entries.
+        unsafe {
+            match index_type.map(IndexType::to_gl) {
+                None => gl.MultiDrawArrays(mode, vertices, counts, len),
+                Some(ty) if ranges.has_base_vertex() => {
+                    gl.MultiDrawElementsBaseVertex(mode, counts, ty, offsets, len, vertices)
+                }
+                Some(ty) => gl.MultiDrawElements(mode, counts, ty, offsets, len),
+            }
+        }
+    }
+
+    /// A buffer for [`multi_draw_instanced`](Self::multi_draw_instanced).
+    pub fn create_command_buffer(&self) -> u32 {
+        self.new_buffer_name()
+    }
+
+    /// Issues `calls`, which share a topology and an index type, through `buffer` as one.
+    ///
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw) for each, and the context has [`Capability::MultiDrawIndirect`].
+    pub unsafe fn multi_draw_instanced(
+        &self,
+        calls: &[DrawCall],
+        buffer: u32,
+        IndirectCommands(words): &mut IndirectCommands,
+    ) {
+        words.clear();
+        for call in calls {
+            words.extend([call.count, call.instances, call.first]);
+            if call.index_type.is_some() {
+                words.push(call.base_vertex as u32);
+            }
+            words.push(call.base_instance);
+        }
+        let target = sys::DRAW_INDIRECT_BUFFER;
+        let bytes = size_of_val(&words[..]) as isize;
+        self.bind_buffer(target, buffer);
+        // SAFETY: the pointer holds `bytes`. If the allocation fails the buffer is empty, and GL
+        // refuses the draw. The rest is the caller's contract.
+        unsafe {
+            self.gl.BufferData(target, bytes, words.as_ptr().cast(), sys::STREAM_DRAW);
+            self.draw_indirect(
+                calls[0].topology,
+                calls[0].index_type,
+                buffer,
+                0,
+                calls.len() as u32,
+            );
+        }
+    }
+
+    /// Draws `count` of the tightly packed commands in `buffer`, from command number `first` on.
+    ///
+    /// # Safety
+    ///
+    /// As for [`draw`](Self::draw) for each command. `buffer` is a buffer that holds them, and the
+    /// context has [`Capability::DrawIndirect`].
+    pub unsafe fn draw_indirect(
+        &self,
+        topology: Topology,
+        index_type: Option<IndexType>,
+        buffer: u32,
+        first: u32,
+        count: u32,
+    ) {
+        let gl = &self.gl;
+        let mode = topology.mode();
+        let ty = index_type.map(IndexType::to_gl);
+        let command_bytes = if ty.is_some() { 20 } else { 16 };
+        let offset = |command: u32| ptr::without_provenance(command as usize * command_bytes);
+        self.bind_buffer(sys::DRAW_INDIRECT_BUFFER, buffer);
+        // SAFETY: the caller's contract, by which the pointers are offsets into a bound buffer.
+        unsafe {
+            if self.has(Capability::MultiDrawIndirect) {
+                match ty {
+                    Some(ty) => {
+                        gl.MultiDrawElementsIndirect(mode, ty, offset(first), count as i32, 0)
+                    }
+                    None => gl.MultiDrawArraysIndirect(mode, offset(first), count as i32, 0),
+                }
+                return;
+            }
+            for command in first..first + count {
+                match ty {
+                    Some(ty) => gl.DrawElementsIndirect(mode, ty, offset(command)),
+                    None => gl.DrawArraysIndirect(mode, offset(command)),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+use std::ops::Range;
+
+use super::shared::OwnVertices;
+use crate::{error::Error, pack::IndexSpan};
+
+/// What one push put into a [`Stream`](super::Stream). It can be drawn, any number of times, until
+/// the frame ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use = "nothing is drawn until the batch is passed to `Stream::draw`"]
+pub struct Batch {
+    pub(super) stream: u64,
+    pub(super) frame: u64,
+    pub(super) vertices: Run,
+    /// `None` if it was pushed without indices.
+    pub(super) indices: Option<Run>,
+    /// It covers the indices, and in a slice perhaps others.
+    pub(super) span: IndexSpan,
+}
+
+/// Elements of a stream's buffer, counted from the start of the frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Run {
+    pub first: u32,
+    pub count: u32,
+}
+
+impl Batch {
+    /// A range of its indices, or of its vertices if it has none, such as a UI draws for each clip
+    /// rectangle.
+    ///
+    /// # Errors
+    ///
+    /// If the range does not lie within the batch.
+    pub fn slice(self, range: Range<u32>) -> Result<Self, Error> {
+        match self.indices {
+            Some(indices) => Ok(Self { indices: Some(indices.slice(range)?), ..self }),
+            None => Ok(Self { vertices: self.vertices.slice(range)?, ..self }),
+        }
+    }
+
+    #[inline]
+    pub(super) fn own_vertices(&self) -> OwnVertices {
+        OwnVertices { count: self.vertices.count, owner: "the batch" }
+    }
+}
+
+impl Run {
+    #[inline]
+    pub fn slice(self, Range { start, end }: Range<u32>) -> Result<Self, Error> {
+        if start <= end && end <= self.count {
+            return Ok(Self { first: self.first + start, count: end - start });
+        }
+        Err(Error::RangeOutOfBounds {
+            buffer: "the batch".to_owned(),
+            range: start as usize..end as usize,
+            len: self.count as usize,
+        })
+    }
+}

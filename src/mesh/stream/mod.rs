@@ -1,0 +1,371 @@
+//! A stream: its frames, and what is pushed into them.
+
+mod draw;
+
+use std::fmt;
+
+use super::{
+    Batch,
+    batch::Run,
+    label_all,
+    ring::{FRAMES_IN_FLIGHT, Ring},
+    shared::{OwnVertices, SharedBuffers, check_count},
+};
+use crate::{
+    array::VertexArray,
+    buffer::IndexBuffer,
+    context::{AttribIndex, Context, Handle, Ownership, unique_id},
+    driver::{Object, Primitive},
+    error::Error,
+    layout::{Layout, Vertex},
+    pack::IndexSpan,
+    program::Program,
+    types::IndexValue,
+    value::{ConstantValue, ConstantValueF64},
+};
+
+/// The vertices that [`Stream::push_iter`] takes from its iterator at a time.
+const CHUNK: usize = 64;
+
+/// Where each write is a mapping, it gathers this many bytes for one.
+const STAGED_BYTES: usize = 1 << 16;
+
+/// Geometry that changes every frame: push it, and draw the [`Batch`] that comes back.
+///
+/// It writes into a persistently mapped ring with fences, or into orphaned storage where there is
+/// no [`Capability::BufferStorage`](crate::Capability::BufferStorage). It never overwrites what the
+/// GPU may still read, grows when a frame outgrows it, and shrinks when recent frames have needed
+/// far less. Otherwise it allocates nothing.
+///
+/// A batch can also be the [instances](Self::instances) of another draw.
+///
+/// ```
+/// use glattrib::{Program, Stream};
+///
+/// # let gl = glattrib::Headless::new(1, 1)?;
+/// # let vertex = "layout(location = 0) in vec4 position; void main() { gl_Position = position; }";
+/// # let program = Program::new(&gl, &[], vertex, "void main() {}")?;
+/// let mut stream = Stream::<[f32; 2], u16>::new(&gl)?;
+/// for frame in 0..10 {
+///     let x = frame as f32 / 10.0;
+///     let batch = stream.push_indexed(&gl, &[[x, 0.0], [1.0, 0.0], [x, 1.0]], &[0, 1, 2])?;
+///     stream.draw(&mut gl.pass(), &program, batch)?;
+///     stream.next_frame(&gl)?;
+/// }
+/// # Ok::<(), glattrib::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Every method that takes a [`Context`] refuses one that did not make the stream.
+pub struct Stream<V, I = u16> {
+    id: u64,
+    frame: u64,
+    /// Never handed out, since the buffers are initialised only where batches lie.
+    array: VertexArray,
+    /// The same, but for its index buffer. Every edit is made to both.
+    array_with_fixed_indices: Option<VertexArray>,
+    buffers: SharedBuffers<V, I>,
+    vertex_ring: Ring,
+    index_ring: Ring,
+    /// A copy of this frame's indices, for the check of a part of a batch.
+    frame_indices: Vec<I>,
+    /// For each region, the end of the last frame that used it.
+    fences: [Option<Handle>; FRAMES_IN_FLIGHT as usize],
+    /// For vertices that cannot be uploaded as they lie.
+    encoded: Vec<u8>,
+    /// What `push_iter` has gathered for its next write.
+    staged: Vec<u8>,
+}
+
+static_assertions::assert_not_impl_any!(Stream<f32>: Send, Sync);
+
+impl<I: IndexValue> Stream<u8, I> {
+    /// An empty stream of vertices whose layout is known only at run time. Push them as bytes.
+    ///
+    /// # Errors
+    ///
+    /// If the layout's vertices overlap one another, or as for [`VertexArray::attach`].
+    pub fn with_layout(gl: &Context, layout: &Layout) -> Result<Self, Error> {
+        Self::create(gl, Some(layout))
+    }
+}
+
+impl<V: Vertex, I: IndexValue> Stream<V, I> {
+    /// An empty stream, which draws triangles.
+    pub fn new(gl: &Context) -> Result<Self, Error> {
+        Self::create(gl, None)
+    }
+
+    fn create(gl: &Context, layout: Option<&Layout>) -> Result<Self, Error> {
+        let (buffers, array) = SharedBuffers::new(gl, layout)?;
+        // The ring writes behind the index buffer's back, so that must claim to know nothing.
+        buffers.indices.rescan(gl)?;
+        Ok(Self {
+            id: unique_id(),
+            frame: 0,
+            array,
+            array_with_fixed_indices: None,
+            buffers,
+            vertex_ring: Ring::new(gl),
+            index_ring: Ring::new(gl),
+            frame_indices: Vec::new(),
+            fences: Default::default(),
+            encoded: Vec::new(),
+            staged: Vec::new(),
+        })
+    }
+
+    /// Adds vertices that are drawn in order.
+    ///
+    /// # Errors
+    ///
+    /// If the stream cannot grow.
+    pub fn push(&mut self, gl: &Context, vertices: &[V]) -> Result<Batch, Error> {
+        self.push_any(gl, vertices, None)
+    }
+
+    /// Adds vertices, and indices that count from the first of them.
+    ///
+    /// # Errors
+    ///
+    /// If an index is beyond these vertices, or the stream cannot grow.
+    pub fn push_indexed(
+        &mut self,
+        gl: &Context,
+        vertices: &[V],
+        indices: &[I],
+    ) -> Result<Batch, Error> {
+        self.push_any(gl, vertices, Some(indices))
+    }
+
+    /// [`push`](Self::push) for vertices that are worked out one by one, with no `Vec` in between.
+    ///
+    /// ```
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// let mut stream = glattrib::Stream::<[f32; 2]>::new(&gl)?;
+    /// let wave = (0..1000).map(|step| [step as f32, (step as f32).sin()]);
+    /// let batch = stream.push_iter(&gl, wave)?;
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the stream cannot grow. What was written before that takes room until the frame ends.
+    pub fn push_iter(
+        &mut self,
+        gl: &Context,
+        vertices: impl IntoIterator<Item = V>,
+    ) -> Result<Batch, Error> {
+        self.buffers.vertices.check_context(gl)?;
+        let first = self.vertex_ring.used();
+        // The iterator is the user's code, so it only ever fills `chunk`. Each write to the buffer
+        // comes between two of its steps, and makes its own checks.
+        let mut vertices = vertices.into_iter();
+        self.staged.clear();
+        if let Some(vertex) = vertices.next() {
+            let mut chunk = [vertex; CHUNK];
+            let mut len = 1;
+            for vertex in vertices {
+                if len == CHUNK {
+                    self.push_chunk(gl, &chunk)?;
+                    len = 0;
+                }
+                chunk[len] = vertex;
+                len += 1;
+            }
+            self.push_chunk(gl, &chunk[..len])?;
+        }
+        self.push_staged(gl)?;
+        let vertices = Run { first, count: self.vertex_ring.used() - first };
+        if !self.staged.is_empty() {
+            let written = vertices.count as usize * self.buffers.vertices.element_bytes();
+            self.buffers.count_vertices(written + self.staged.len())?;
+        }
+        Ok(self.batch(vertices, None, IndexSpan::EMPTY))
+    }
+
+    /// Ends the frame, after its last draw. A stream that never ends one only grows.
+    ///
+    /// This waits only if the GPU is more than two frames behind.
+    pub fn next_frame(&mut self, gl: &Context) -> Result<(), Error> {
+        self.buffers.vertices.check_context(gl)?;
+        let driver = gl.acting()?;
+        let region = |frame: u64| (frame % u64::from(FRAMES_IN_FLIGHT)) as u32;
+        if self.vertex_ring.is_persistent() {
+            let register = |fence| gl.register(Object::Fence(fence), Ownership::Owned);
+            self.fences[region(self.frame) as usize] = driver.fence().map(register);
+        }
+        self.frame += 1;
+        let region = region(self.frame);
+        let oldest = self.fences[region as usize].take();
+        if let Some(Object::Fence(fence)) = oldest.as_ref().and_then(Handle::object) {
+            driver.wait(fence);
+        }
+
+        self.frame_indices.clear();
+        if self.vertex_ring.next_frame(gl, &self.buffers.vertices, region) {
+            self.encoded = Vec::new();
+        }
+        if self.index_ring.next_frame(gl, &self.buffers.indices.indices.storage, region) {
+            self.frame_indices = Vec::new();
+        }
+        Ok(())
+    }
+
+    /// Gives the stream fixed indices, such as the quads of a sprite batcher, for the batches that
+    /// are pushed without any. They count from each batch's first vertex.
+    ///
+    /// ```
+    /// use glattrib::{Draw, IndexBuffer, Program, Stream};
+    ///
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// # let vertex = "layout(location = 0) in vec4 position; void main() { gl_Position = position; }";
+    /// # let program = Program::new(&gl, &[], vertex, "void main() {}")?;
+    /// let quads: Vec<u16> = (0..1000).flat_map(|quad| [0, 1, 2, 2, 1, 3].map(|i| 4 * quad + i)).collect();
+    /// let mut sprites = Stream::<[f32; 2]>::new(&gl)?;
+    /// sprites.set_index_buffer(&gl, &IndexBuffer::new(&gl, &quads)?)?;
+    ///
+    /// let batch = sprites.push(&gl, &[[0.0; 2]; 4 * 25])?;
+    /// sprites.draw_with(&mut gl.pass(), &program, batch, Draw::elements(0..6 * 25))?;
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
+    pub fn set_index_buffer<J: IndexValue>(
+        &mut self,
+        gl: &Context,
+        buffer: &IndexBuffer<J>,
+    ) -> Result<(), Error> {
+        if let Some(array) = &mut self.array_with_fixed_indices {
+            return array.set_index_buffer(gl, buffer);
+        }
+        let array = self.array.copy_with_indices(gl, buffer.indices.clone())?;
+        self.array_with_fixed_indices = Some(array);
+        Ok(())
+    }
+
+    /// As [`VertexArray::set_primitive`], for the draws from now on.
+    pub fn set_primitive(&mut self, primitive: Primitive) {
+        for array in self.arrays() {
+            array.set_primitive(primitive);
+        }
+    }
+
+    /// As [`VertexArray::set_restart`], for the pushes and draws from now on.
+    pub fn set_restart(&mut self, on: bool) {
+        for array in self.arrays() {
+            array.set_restart(on);
+        }
+    }
+
+    /// As [`VertexArray::set_locations_from`].
+    pub fn set_locations_from(&mut self, gl: &Context, program: &Program) -> Result<(), Error> {
+        self.arrays().try_for_each(|array| array.set_locations_from(gl, program))
+    }
+
+    /// As [`VertexArray::set_constant`], for the draws from now on.
+    pub fn set_constant(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        value: impl ConstantValue,
+    ) -> Result<(), Error> {
+        self.arrays().try_for_each(|array| array.set_constant(gl, index, value))
+    }
+
+    /// As [`VertexArray::set_constant_f64`], for the draws from now on.
+    pub fn set_constant_f64(
+        &mut self,
+        gl: &Context,
+        index: AttribIndex,
+        value: impl ConstantValueF64,
+    ) -> Result<(), Error> {
+        self.arrays().try_for_each(|array| array.set_constant_f64(gl, index, value))
+    }
+
+    /// As [`VertexArray::clear_constant`].
+    pub fn clear_constant(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
+        self.arrays().try_for_each(|array| array.clear_constant(gl, index))
+    }
+
+    /// Names the array and the buffers in errors, and in tools such as RenderDoc.
+    pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
+        label_all(gl, label, &self.array, &self.buffers.vertices)?;
+        match &self.array_with_fixed_indices {
+            Some(array) => array.set_label(gl, label),
+            None => Ok(()),
+        }
+    }
+
+    fn arrays(&mut self) -> impl Iterator<Item = &mut VertexArray> {
+        std::iter::once(&mut self.array).chain(&mut self.array_with_fixed_indices)
+    }
+
+    #[inline]
+    fn push_any(
+        &mut self,
+        gl: &Context,
+        vertices: &[V],
+        indices: Option<&[I]>,
+    ) -> Result<Batch, Error> {
+        // This can run the user's conversions, so it comes before everything else.
+        let bytes = self.buffers.encoder.bytes_in(vertices, &mut self.encoded);
+        let vertex_storage = &self.buffers.vertices;
+        let index_storage = &self.buffers.indices.indices.storage;
+        vertex_storage.check_context(gl)?;
+        let vertex_count = self.buffers.count_vertices(vertices.len())?;
+        let mut span = IndexSpan::EMPTY;
+        if let Some(indices) = indices {
+            span = IndexSpan::of(indices);
+            let own = OwnVertices { count: vertex_count, owner: "the batch" };
+            own.check(span, self.array.restarts(), 0)?;
+            self.index_ring.reserve(gl, index_storage, check_count(indices.len() as u64)?)?;
+        }
+        self.vertex_ring.reserve(gl, vertex_storage, vertex_count)?;
+
+        let driver = gl.current()?;
+        let vertex_run = self.vertex_ring.push(driver, vertex_storage, bytes, vertex_count);
+        let mut index_run = None;
+        if let Some(indices) = indices {
+            self.frame_indices.extend_from_slice(indices);
+            let bytes = bytemuck::cast_slice(indices);
+            index_run =
+                Some(self.index_ring.push(driver, index_storage, bytes, indices.len() as u32));
+        }
+        Ok(self.batch(vertex_run, index_run, span))
+    }
+
+    /// Writes some of an iterator's vertices, or gathers them for a later write.
+    fn push_chunk(&mut self, gl: &Context, chunk: &[V]) -> Result<(), Error> {
+        let is_whole_vertices = self.buffers.vertices.element_bytes() == size_of::<V>();
+        if self.vertex_ring.is_persistent() && is_whole_vertices {
+            return self.push_any(gl, chunk, None).map(drop);
+        }
+        self.staged.extend_from_slice(self.buffers.encoder.bytes_in(chunk, &mut self.encoded));
+        if self.staged.len() >= STAGED_BYTES {
+            self.push_staged(gl)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the whole vertices that have been gathered.
+    fn push_staged(&mut self, gl: &Context) -> Result<(), Error> {
+        let storage = &self.buffers.vertices;
+        let count = self.staged.len() / storage.element_bytes();
+        let bytes = count * storage.element_bytes();
+        self.vertex_ring.reserve(gl, storage, count as u32)?;
+        self.vertex_ring.push(gl.current()?, storage, &self.staged[..bytes], count as u32);
+        self.staged.drain(..bytes);
+        Ok(())
+    }
+
+    #[inline]
+    fn batch(&self, vertices: Run, indices: Option<Run>, span: IndexSpan) -> Batch {
+        Batch { stream: self.id, frame: self.frame, vertices, indices, span }
+    }
+}
+
+impl<V, I> fmt::Debug for Stream<V, I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream").field("frame", &self.frame).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,194 @@
+//! Many draws of one array. Each is checked as a single one is, and all before any is made.
+
+use super::{Draw, Pass, bindings::Bindings};
+use crate::{
+    array::{DrawLimits, Shift, VertexArray},
+    capability::Capability,
+    context::Ownership,
+    driver::{DrawCall, DrawRanges, Driver, Object},
+    error::Error,
+    pack::IndexSpan,
+    program::Program,
+};
+
+impl Pass<'_> {
+    /// Makes the draw that `draw_of` gives for each item, in as few calls as the context allows.
+    ///
+    /// # Safety
+    ///
+    /// Each span is as [`draw_one`](Self::draw_one) asks, and `draw_of` runs no code of the user's.
+    #[inline]
+    pub(crate) unsafe fn draw_many<T>(
+        &self,
+        program: &Program,
+        array: &VertexArray,
+        items: &[T],
+        draw_of: impl Fn(&T) -> Result<(Draw, Option<IndexSpan>), Error>,
+    ) -> Result<(), Error> {
+        self.with_bindings(program, array, |bindings, limits| {
+            self.check_feeds(program, bindings, limits)?;
+            let mut calls = self.gl.passes.scratch.calls.borrow_mut();
+            calls.clear();
+            for item in items {
+                let (draw, span) = draw_of(item)?;
+                if let Some(call) = self.check_draw(program, bindings, limits, draw, span)? {
+                    self.check_topology(program, call.topology)?;
+                    calls.push(call);
+                }
+            }
+            let is_alike = |a: &DrawCall, b: &DrawCall| {
+                a.topology == b.topology && a.index_type == b.index_type
+            };
+            for run in calls.chunk_by(is_alike) {
+                // SAFETY: each call has been checked.
+                unsafe { self.submit_run(program, bindings, limits, run) }?;
+            }
+            Ok(())
+        })
+    }
+
+    /// [`draw_many`](Self::draw_many) for draws that say no more than a range of indices and a base
+    /// vertex. Ranges that follow one another are joined where no shader could tell.
+    ///
+    /// # Safety
+    ///
+    /// As for [`draw_many`](Self::draw_many). The index buffer has at most `i32::MAX` indices.
+    #[inline]
+    pub(crate) unsafe fn draw_ranges<T>(
+        &self,
+        program: &Program,
+        array: &VertexArray,
+        items: &[T],
+        draw_of: impl Fn(&T) -> Result<(Draw, Option<IndexSpan>), Error>,
+    ) -> Result<(), Error> {
+        if self.instances.is_some() {
+            // SAFETY: the caller's contract.
+            return unsafe { self.draw_many(program, array, items, draw_of) };
+        }
+        self.with_bindings(program, array, |_, limits| {
+            let bindings = Bindings { array, list: None };
+            self.check_feeds(program, bindings, limits)?;
+            // A restart could leave part of a primitive over, however many indices there are.
+            let may_join = !limits.topology.restarts() && !program.sees_ranges;
+            let primitive_size =
+                if may_join { limits.topology.primitive().list_size() } else { None };
+
+            let mut ranges = self.gl.passes.scratch.ranges.borrow_mut();
+            let quick = *limits;
+            ranges.refill(items.len(), quick.index_type, |ranges| -> Result<(), Error> {
+                let mut last_end = u32::MAX;
+                let mut last_base = 0;
+                for item in items {
+                    let (draw, span) = draw_of(item)?;
+                    // Both checks leave the range and the base as they are.
+                    if quick.check(&draw, span).is_none()
+                        && self.check_exactly(program, bindings, limits, draw, span)?.is_none()
+                    {
+                        continue;
+                    }
+                    let (first, end) = draw.range();
+                    let follows = first == last_end && draw.base_vertex == last_base;
+                    match primitive_size {
+                        Some(size) if follows && *ranges.last_count() as u32 % size == 0 => {
+                            *ranges.last_count() += (end - first) as i32;
+                        }
+                        _ => ranges.push(first, end - first, draw.base_vertex),
+                    }
+                    last_end = end;
+                    last_base = draw.base_vertex;
+                }
+                Ok(())
+            })?;
+
+            let template = DrawCall {
+                topology: limits.topology,
+                index_type: limits.index_type,
+                first: 0,
+                count: 0,
+                base_vertex: 0,
+                instances: 1,
+                base_instance: 0,
+                instanced: limits.always_instanced,
+                index_bounds: None,
+            };
+            // SAFETY: each range has been checked, and a joined one fetches what its halves do.
+            unsafe { self.submit_ranges(program, bindings, limits, template, &ranges) }
+        })
+    }
+
+    /// # Safety
+    ///
+    /// As for [`submit`](Self::submit), for each call. They share a topology and an index type.
+    unsafe fn submit_run(
+        &self,
+        program: &Program,
+        bindings: Bindings<'_>,
+        limits: &DrawLimits,
+        calls: &[DrawCall],
+    ) -> Result<(), Error> {
+        let scratch = &self.gl.passes.scratch;
+        let first = calls[0];
+        if calls.len() > 1 && calls.iter().all(|call| !call.instanced) {
+            let mut ranges = scratch.ranges.borrow_mut();
+            ranges.refill(calls.len(), first.index_type, |ranges| {
+                for call in calls {
+                    ranges.push(call.first, call.count, call.base_vertex);
+                }
+            });
+            let template = DrawCall { index_bounds: None, ..first };
+            // SAFETY: the caller's contract.
+            return unsafe { self.submit_ranges(program, bindings, limits, template, &ranges) };
+        }
+
+        let has_bases = limits.has_base_instance
+            && (limits.has_base_vertex || calls.iter().all(|call| call.base_vertex == 0));
+        if calls.len() > 1 && has_bases && self.gl.supports(Capability::MultiDrawIndirect) {
+            let driver = self.bind(program, bindings, limits, first.topology, Shift::default())?;
+            let buffer = self.command_buffer(driver);
+            // SAFETY: the caller's contract, and the context has the call and the bases.
+            unsafe {
+                driver.multi_draw_instanced(calls, buffer, &mut scratch.commands.borrow_mut())
+            };
+            return Ok(());
+        }
+        for call in calls {
+            // SAFETY: the caller's contract.
+            unsafe { self.submit(program, bindings, limits, call) }?;
+        }
+        Ok(())
+    }
+
+    /// Draws one instance of each range, in calls that are otherwise like `template`.
+    ///
+    /// # Safety
+    ///
+    /// As for [`submit`](Self::submit), for each such call. The ranges have its index type.
+    unsafe fn submit_ranges(
+        &self,
+        program: &Program,
+        bindings: Bindings<'_>,
+        limits: &DrawLimits,
+        template: DrawCall,
+        ranges: &DrawRanges,
+    ) -> Result<(), Error> {
+        let DrawCall { topology, index_type, instanced, .. } = template;
+        let has_bases = limits.has_base_vertex || index_type.is_none() || !ranges.has_base_vertex();
+        if ranges.len() > 1 && !instanced && has_bases && self.gl.supports(Capability::MultiDraw) {
+            let driver = self.bind(program, bindings, limits, topology, Shift::default())?;
+            // SAFETY: the caller's contract, and the context has the call and the base.
+            unsafe { driver.multi_draw(topology, index_type, ranges) };
+            return Ok(());
+        }
+        for call in ranges.calls(template) {
+            // SAFETY: the caller's contract.
+            unsafe { self.submit(program, bindings, limits, &call) }?;
+        }
+        Ok(())
+    }
+
+    fn command_buffer(&self, driver: &Driver) -> u32 {
+        let create =
+            || self.gl.register(Object::Buffer(driver.create_command_buffer()), Ownership::Owned);
+        self.gl.passes.scratch.command_buffer.get_or_init(create).name()
+    }
+}

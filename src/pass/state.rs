@@ -1,0 +1,176 @@
+//! What the passes of one context know of GL's state, so that they can skip redundant calls.
+
+use std::cell::{Cell, OnceCell, RefCell};
+
+use crate::{
+    context::Handle,
+    driver::{
+        DrawCall, DrawRanges, Driver, IndirectCommands, Primitive, Restart, SavedState, Topology,
+    },
+    program::Program,
+    shadow::{CurrentValues, Sampler},
+    value::Constant,
+};
+
+/// Objects are known by their unique ids, and 0 is "unknown".
+pub(crate) struct PassState {
+    program: Cell<u64>,
+    /// With `program`, the pipeline that has been checked and set: the arrays that have these
+    /// [inputs](crate::array::DrawLimits::inputs) need nothing more to draw this topology.
+    inputs: Cell<u64>,
+    topology: Cell<Topology>,
+    /// A bit for each location where that pipeline reads a constant of the pass.
+    pass_constants: Cell<u64>,
+    array: Cell<u64>,
+    restart: Cell<Option<Restart>>,
+    patch_vertices: Cell<u32>,
+    /// The array's name and the restart that a pass has set, and will undo when it ends.
+    left_array: Cell<u32>,
+    left_restart: Cell<bool>,
+    /// How many passes are alive.
+    pub(super) alive: Cell<usize>,
+    pub(super) current_values: CurrentValues,
+    pub(super) sampler: Sampler,
+    /// These wait for the end of a pass, since a logger must not run between a check and its use.
+    pub(super) warnings: RefCell<Vec<String>>,
+    pub(super) scratch: Scratch,
+}
+
+/// Storage that is kept from one use to the next, so that a steady frame allocates nothing.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pub constants: Cell<Vec<Option<Constant>>>,
+    pub calls: RefCell<Vec<DrawCall>>,
+    pub ranges: RefCell<DrawRanges>,
+    pub commands: RefCell<IndirectCommands>,
+    pub command_buffer: OnceCell<Handle>,
+}
+
+impl PassState {
+    /// The inputs of no array.
+    const NO_PIPELINE: u64 = u64::MAX;
+
+    pub fn new(max_attribs: u32, strict_shadow: bool) -> Self {
+        Self {
+            program: Cell::new(0),
+            inputs: Cell::new(Self::NO_PIPELINE),
+            topology: Cell::new(Topology::new(Primitive::Triangles, None)),
+            pass_constants: Cell::new(0),
+            array: Cell::new(0),
+            restart: Cell::new(None),
+            patch_vertices: Cell::new(0),
+            left_array: Cell::new(0),
+            left_restart: Cell::new(false),
+            alive: Cell::new(0),
+            current_values: CurrentValues::new(max_attribs),
+            sampler: Sampler::new(strict_shadow),
+            warnings: RefCell::default(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// Forgets everything.
+    pub(super) fn invalidate(&self) {
+        self.program.set(0);
+        self.forget_pipeline();
+        self.array.set(0);
+        self.restart.set(None);
+        self.patch_vertices.set(0);
+        self.current_values.forget(!0);
+    }
+
+    #[inline(always)]
+    pub(super) fn has_pipeline(&self, program: &Program, inputs: u64, topology: Topology) -> bool {
+        self.inputs.get() == inputs
+            && self.program.get() == program.id
+            && self.topology.get() == topology
+    }
+
+    /// Notes that the current program, topology and current values suit arrays with `inputs`.
+    #[inline]
+    pub(super) fn remember_pipeline(&self, inputs: u64, pass_constants: u64) {
+        self.inputs.set(inputs);
+        self.pass_constants.set(pass_constants);
+    }
+
+    #[inline]
+    pub(super) fn forget_pipeline(&self) {
+        self.remember_pipeline(Self::NO_PIPELINE, 0);
+    }
+
+    /// Whether the pipeline reads a constant of the pass at `location`.
+    #[inline]
+    pub(super) fn reads_pass_constant(&self, location: u32) -> bool {
+        self.pass_constants.get() >> location & 1 != 0
+    }
+
+    #[inline]
+    pub(super) fn use_program(&self, driver: &Driver, program: &Program) {
+        if self.program.get() != program.id {
+            self.program.set(program.id);
+            self.forget_pipeline();
+            driver.use_program(program.gl_name());
+        }
+    }
+
+    /// The caller remembers or forgets the pipeline afterwards.
+    #[inline]
+    pub(super) fn set_topology(&self, driver: &Driver, topology: Topology) {
+        if self.topology.get() != topology || self.restart.get().is_none() {
+            self.change_topology(driver, topology);
+        }
+    }
+
+    #[inline(never)]
+    fn change_topology(&self, driver: &Driver, topology: Topology) {
+        self.topology.set(topology);
+        self.set_restart(driver, topology.restart());
+        if let Primitive::Patches(vertices) = topology.primitive() {
+            if self.patch_vertices.replace(vertices) != vertices {
+                driver.set_patch_vertices(vertices);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn bind_array(&self, driver: &Driver, id: u64, name: u32) {
+        if self.array.get() != id {
+            self.array.set(id);
+            self.left_array.set(name);
+            driver.bind_array(name);
+        }
+    }
+
+    /// Unbinds the array, turns restart off, and forgets everything.
+    pub(super) fn end_pass(&self, driver: &Driver) {
+        self.left_array.set(0);
+        driver.bind_array(0);
+        self.set_restart(driver, None);
+        self.invalidate();
+    }
+
+    /// Takes what a running pass has set out of `saved`, so that it cannot outlast that pass.
+    pub(super) fn disown(&self, saved: &mut SavedState) {
+        if saved.array == self.left_array.get() {
+            saved.array = 0;
+        }
+        if self.left_restart.get() {
+            for (_, on) in &mut saved.restart {
+                *on = false;
+            }
+        }
+    }
+
+    fn set_restart(&self, driver: &Driver, restart: Restart) {
+        let old = self.restart.replace(Some(restart));
+        if old != Some(restart) {
+            self.left_restart.set(restart.is_some());
+            driver.set_restart(old, restart);
+        }
+    }
+
+    /// Whether we are known to have turned restart on.
+    pub(super) fn restarts(&self) -> bool {
+        matches!(self.restart.get(), Some(Some(_)))
+    }
+}
