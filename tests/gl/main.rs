@@ -22,6 +22,7 @@ mod formats;
 mod lifetimes;
 mod matching;
 mod maths;
+mod model;
 mod pool;
 mod programs;
 mod referee;

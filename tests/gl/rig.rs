@@ -143,11 +143,8 @@ pub fn draw_calls<R>(work: impl FnOnce() -> R) -> Vec<String> {
     calls(work).into_iter().filter(|name| name.contains("Draw")).collect()
 }
 
-/// The error of `work`, which must have made no call that changes anything.
-#[track_caller]
-pub fn refused<T, E>(work: impl FnOnce() -> Result<T, E>) -> E {
-    let mut error = None;
-    let mut made = calls(|| error = work().err());
+/// Those of these calls that change anything.
+pub fn changes(mut calls: Vec<String>) -> Vec<String> {
     // A check may read indices back, or link a copy of the program, and leaves no trace of either.
     let reads = ["glBindBuffer", "glMapBufferRange", "glUnmapBuffer"];
     let links = [
@@ -157,8 +154,16 @@ pub fn refused<T, E>(work: impl FnOnce() -> Result<T, E>) -> E {
         "glLinkProgram",
         "glDeleteProgram",
     ];
-    made.retain(|name| !reads.contains(&&**name) && !links.contains(&&**name));
-    assert_eq!(made, [""; 0], "a refused call reached GL");
+    calls.retain(|name| !reads.contains(&&**name) && !links.contains(&&**name));
+    calls
+}
+
+/// The error of `work`, which must have made no call that changes anything.
+#[track_caller]
+pub fn refused<T, E>(work: impl FnOnce() -> Result<T, E>) -> E {
+    let mut error = None;
+    let made = calls(|| error = work().err());
+    assert_eq!(changes(made), [""; 0], "a refused call reached GL");
     error.expect("the call was accepted")
 }
 

@@ -1,0 +1,119 @@
+//! What every kind of draw is made with: a pass, a program, and perhaps a list of instances.
+
+use fastrand::Rng;
+use glattrib::*;
+
+use super::{
+    array::{ArrayModel, Constants},
+    data::Done,
+    edits::some_location,
+    lists::List,
+    passes::{AnyConstant, with_constant},
+    predict::{Prediction, Request, Setting, Stop},
+    shaders::SHADERS,
+    world::World,
+};
+
+pub struct Setup {
+    pass: usize,
+    shader: usize,
+    list: Option<List>,
+    /// A constant that is set through the pass with the list, and lasts no longer than that.
+    passing_constant: Option<(usize, AnyConstant)>,
+    constants: Constants,
+    /// The array with the list's fields in it, unless they clash.
+    pub array: ArrayModel,
+    has_clash: bool,
+}
+
+impl Setup {
+    /// Mostly it picks a shader that the array suits, and of two such the one that reads more.
+    pub fn new(world: &mut World, rng: &mut Rng, array: &ArrayModel) -> Self {
+        let pass = world.some_pass(rng);
+        let mut setup = Self {
+            pass,
+            shader: 0,
+            list: None,
+            passing_constant: None,
+            constants: world.passes[pass].as_ref().unwrap().constants.clone(),
+            array: array.clone(),
+            has_clash: false,
+        };
+        if rng.u32(..4) == 0 {
+            setup.list = Some(List::new(world, rng));
+            if rng.u32(..4) == 0 {
+                let location = some_location(rng);
+                let value = AnyConstant::random(rng);
+                setup.constants.extend((location..).zip(value.columns()));
+                setup.passing_constant = Some((location, value));
+            }
+        }
+
+        let mut shaders: Vec<usize> = (0..SHADERS.len()).collect();
+        rng.shuffle(&mut shaders);
+        let mut chosen = shaders[0];
+        if rng.u32(..8) > 0 {
+            shaders.retain(|&shader| {
+                setup.choose(shader, array);
+                setup.predict(world, &[]).is_ok()
+            });
+            let best = shaders.into_iter().take(2).max_by_key(|&shader| SHADERS[shader].len());
+            chosen = best.unwrap_or(chosen);
+        }
+        setup.choose(chosen, array);
+        setup
+    }
+
+    fn choose(&mut self, shader: usize, array: &ArrayModel) {
+        self.shader = shader;
+        if let Some(list) = &self.list {
+            let joined = array.with_list(shader, &list.model);
+            self.has_clash = joined.is_none();
+            self.array = joined.unwrap_or_else(|| array.clone());
+        }
+    }
+
+    pub fn predict(&self, world: &World, requests: &[Request]) -> Prediction {
+        if self.has_clash {
+            return Err(Stop::Refused("the list clashes with the array's own fields"));
+        }
+        let mut requests = requests.to_vec();
+        if let Some(len) = self.list.as_ref().and_then(|list| list.model.count) {
+            for request in &mut requests {
+                request.instances.get_or_insert((len as u32).saturating_sub(request.base_instance));
+            }
+        }
+        let setting = Setting {
+            array: &self.array,
+            inputs: SHADERS[self.shader],
+            salt: world.salts[self.shader],
+            pass_constants: &self.constants,
+            has_base_vertex: world.gl.supports(Capability::BaseVertex),
+        };
+        setting.predict(&requests)
+    }
+
+    pub fn watch(
+        &self,
+        world: &World,
+        prediction: Prediction,
+        call: String,
+        draw: impl FnOnce(&mut Pass, &Program) -> Done,
+    ) {
+        let program = &world.stage.programs.borrow()[self.shader];
+        let mut pass = world.passes[self.pass].as_ref().unwrap().pass.borrow_mut();
+        let mut call = format!("passes[{}], programs[{}]: {call}", self.pass, self.shader);
+        let Some(list) = &self.list else {
+            return world.stage.watch(prediction, call, || draw(&mut pass, program));
+        };
+
+        call += ", with the list";
+        let mut pass = pass.with_instances(list.instances(&world.lists).unwrap());
+        if let Some((location, value)) = self.passing_constant {
+            call += &format!(" and {value:?} at {location}");
+            let index = world.gl.attrib_index(location as u32).unwrap();
+            with_constant!(value, typed => pass.set_constant(index, typed)).unwrap();
+        }
+        world.stage.watch(prediction, call, || draw(&mut pass, program));
+    }
+}
