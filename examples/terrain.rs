@@ -2,10 +2,10 @@
 
 use std::{process::ExitCode, thread};
 
-use glam::{Vec2, Vec3, vec2};
+use glam::{Mat4, Vec2, Vec3, vec2};
 use glattrib::{
-    Capability, Context, MeshId, MeshPool, PackedSnorm, Program, Snorm16, Unorm8, Vertex,
-    convert_vertices, pack::PackError,
+    Capability, Context, Fit, FittedField, MeshId, MeshPool, PackedSnorm, Program, Snorm16, Unorm8,
+    Vertex, pack::PackError,
 };
 use support::Frame;
 
@@ -32,7 +32,7 @@ const VERTEX: &str = "
     uniform mat4 camera;
     out vec3 tint;
     void main() {
-        gl_Position = camera * vec4(1.15 * position, 1.0);
+        gl_Position = camera * vec4(position, 1.0);
         tint = color.rgb * (vec3(0.3, 0.34, 0.42) + 0.85 * max(dot(normal, vec3(-0.55, 0.65, 0.52)), 0.0));
     }";
 
@@ -51,7 +51,8 @@ fn main() -> ExitCode {
             .collect();
 
         // Layouts and packing need no context, so any thread can do them.
-        let chunks = build_on_workers()?;
+        let (chunks, position) = build_on_workers()?;
+        let unpack = Mat4::from_cols_array_2d(&position.matrix());
         let mut pool = MeshPool::<Packed, u16>::new(gl)?;
         let ids: Vec<MeshId> = chunks
             .iter()
@@ -68,23 +69,37 @@ fn main() -> ExitCode {
         println!("{} chunks: {calls} draw call(s), which saves {}", ids.len(), ids.len() - calls);
 
         Ok(move |gl: &Context, frame: &Frame| {
-            program.set_uniform(gl, "camera", frame.view_projection().to_cols_array_2d())?;
+            let camera = frame.view_projection() * unpack;
+            program.set_uniform(gl, "camera", camera.to_cols_array_2d())?;
             // An engine would list only the chunks that it can see.
             Ok(pool.draw(&mut gl.pass(), &program, &ids)?)
         })
     })
 }
 
-fn build_on_workers() -> Result<Vec<Vec<Packed>>, PackError> {
-    let all: Vec<u16> = (0..CHUNKS * CHUNKS).collect();
-    let share = all.len().div_ceil(thread::available_parallelism().map_or(1, usize::from));
+/// The packed chunks, and what restores their positions.
+fn build_on_workers() -> Result<(Vec<Vec<Packed>>, FittedField), PackError> {
+    let numbers: Vec<u16> = (0..CHUNKS * CHUNKS).collect();
+    let loose = on_workers(&numbers, |&number| chunk(number));
+
+    // All the chunks share one range, so that their edges meet without cracks.
+    let mut fit = Fit::new().position("position");
+    for chunk in &loose {
+        fit.include(chunk)?;
+    }
+    let converted = on_workers(&loose, |chunk| fit.convert(chunk));
+    let (chunks, fitted): (Vec<_>, Vec<_>) = converted.into_iter().collect::<Result<_, _>>()?;
+    Ok((chunks, fitted[0]["position"]))
+}
+
+/// Maps the items on as many threads as the machine has.
+fn on_workers<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let share = items.len().div_ceil(thread::available_parallelism().map_or(1, usize::from));
     thread::scope(|scope| {
-        let spawn = |part| {
-            scope.spawn(move || {
-                <[u16]>::iter(part).map(|&i| convert_vertices(&chunk(i))).collect::<Vec<_>>()
-            })
-        };
-        let workers: Vec<_> = all.chunks(share).map(spawn).collect();
+        let mut workers = Vec::new();
+        for part in items.chunks(share) {
+            workers.push(scope.spawn(|| part.iter().map(&work).collect::<Vec<_>>()));
+        }
         workers.into_iter().flat_map(|worker| worker.join().expect("a worker panicked")).collect()
     })
 }
@@ -100,7 +115,7 @@ fn chunk(number: u16) -> Vec<Loose> {
         let slope = |d: Vec2| land.max(0.0) - height(at + step * d).max(0.0);
         let normal = Vec3::new(slope(Vec2::X), step, slope(Vec2::Y)).normalize();
         Loose {
-            position: [at.x, land.max(0.0), at.y],
+            position: (1.15 * Vec3::new(at.x, land.max(0.0), at.y)).into(),
             normal: normal.into(),
             color: color(land).extend(1.0).into(),
         }

@@ -41,7 +41,7 @@
 //! | draw | [`Program`], [`Pass`], [`Draw`] |
 //! | draw many meshes in one call | [`MeshPool`] |
 //! | draw what changes every frame | [`Stream`] |
-//! | make vertices smaller | [`pack`], [`convert_vertices`] |
+//! | make vertices smaller | [`Fit`], [`convert_vertices`], [`pack`] |
 //! | port C code | [`VertexArray::set_pointer`], [`Pass::set_constant`], or search for the GL name |
 //!
 //! # Features
@@ -138,16 +138,60 @@ pub use format::{
 /// | `location = N` | a field | fixes its first location, and the next field follows it |
 /// | `name = "…"` | a field | the input that it feeds; on a nested struct, a prefix joined with `_` |
 /// | `normalized` | a field of integers | the shader reads them as floats in `0..=1` or `-1..=1` |
-/// | `as = Type` | a `bytemuck::Pod` field | it is read as this type of the same size |
+/// | `into = Type` | a field that is `Into<Type>` | it is converted as it is uploaded; `Type` is no larger |
+/// | `as = Type` | a `bytemuck::NoUninit` field | its bytes are read as this type of the same size |
 /// | `skip` | a field | the shader does not see it, and it is uploaded as zeros |
 /// | `crate = path` | the struct | where glattrib is, if it is renamed or re-exported |
+/// | `fields(name: Type, …)` | a struct around a foreign vertex | the foreign type's fields, and how each is read |
+///
+/// # Fields of other crates' types
+///
+/// `into` serves the vectors of any maths crate, `bool`, and an enum with a `From` impl. Such a
+/// struct is uploaded field by field, and cannot be read back or be the target of a conversion.
+/// `as` needs no conversion, so it keeps an upload a plain copy.
+///
+/// ```
+/// # mod maths {
+/// #     #[derive(Clone, Copy)] pub struct Vector3(f32, f32, f32);
+/// #     impl From<Vector3> for [f32; 3] { fn from(v: Vector3) -> Self { [v.0, v.1, v.2] } }
+/// # }
+/// #[derive(Clone, Copy, glattrib::Vertex)]
+/// struct Marker {
+///     #[vertex(into = [f32; 3])]
+///     position: maths::Vector3, // in vec3
+///     #[vertex(into = u8)]
+///     selected: bool, // in uint
+/// }
+/// ```
+///
+/// # Vertex types of other crates
+///
+/// Wrap the type, and list the fields that the shader reads. The compiler finds their offsets, and
+/// checks that each is `bytemuck::NoUninit` and has the size of its listed type. A listed field
+/// takes `location`, `name` and `normalized`. The wrapper gets a function `wrap_slice`, which copies
+/// nothing.
+///
+/// ```
+/// # mod imgui {
+/// #     #[derive(Clone, Copy)] pub struct DrawVert { pub pos: [f32; 2], pub uv: [f32; 2], pub col: [u8; 4] }
+/// # }
+/// use glattrib::{Unorm8, Vertex};
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// #[vertex(fields(pos: [f32; 2], uv: [f32; 2], #[vertex(name = "color")] col: [Unorm8; 4]))]
+/// struct UiVertex(imgui::DrawVert);
+///
+/// let theirs = [imgui::DrawVert { pos: [0.0; 2], uv: [0.0; 2], col: [255; 4] }];
+/// let ours: &[UiVertex] = UiVertex::wrap_slice(&theirs);
+/// ```
 pub use glattrib_derive::Vertex;
 #[doc(no_inline)]
 pub use half::f16;
 #[cfg(feature = "headless")]
 pub use headless::{Headless, HeadlessBuilder};
 pub use layout::{
-    Attribute, Field, Layout, LayoutError, Stride, Vertex, convert_vertices, vertex_bytes,
+    Attribute, Field, Fit, FittedField, Layout, LayoutError, Stride, Vertex, convert_vertices,
+    vertex_bytes,
 };
 pub use mesh::{Batch, Mesh, MeshId, MeshPool, MeshRange, Stream};
 pub use pass::{Draw, Pass, StateGuard};
@@ -162,9 +206,10 @@ pub use value::{ConstantValue, ConstantValueF64, Leading, UniformValue, UniformV
 /// What the derive expands to. It is not public API.
 #[doc(hidden)]
 pub mod __private {
-    pub use bytemuck::Pod;
-
-    pub use crate::layout::{GenericLayouts, Member, Normalized, StandIn, struct_layout};
+    pub use crate::layout::{
+        GenericLayouts, Member, Normalized, Plain, StandIn, size_of_field, struct_layout,
+        write_attribute,
+    };
 }
 
 /// Runs the manual's code as doctests.

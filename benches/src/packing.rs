@@ -83,10 +83,12 @@ pub fn measure(report: &mut Report) -> Result {
         all.into_iter().max_by(|a, b| a.ratio.total_cmp(&b.ratio)).ok_or("no packer")?,
     );
     report.ratio("ufloat_vs_memcpy", against_copy::<PackedUfloat>(&floats[..MANY / 3 * 3]));
-    vertices(report, &floats[..12_000_000])
+    vertices(report, &floats[..12_000_000])?;
+    fitting(report, cast_slice(&floats[..12_000_000]));
+    Ok(())
 }
 
-#[derive(Clone, Copy, Vertex)]
+#[derive(Clone, Copy, Vertex, bytemuck::AnyBitPattern)]
 #[repr(C)]
 struct Loaded {
     position: [f32; 3],
@@ -95,7 +97,7 @@ struct Loaded {
     color: [f32; 4],
 }
 
-#[derive(Clone, Copy, Vertex)]
+#[derive(Clone, Copy, Vertex, bytemuck::AnyBitPattern)]
 #[repr(C)]
 struct Compact {
     position: [Snorm16; 4],
@@ -124,4 +126,24 @@ fn vertices(report: &mut Report, floats: &[f32]) -> Result {
     };
     report.ratio("convert_vs_memcpy", compare(40, convert, time_copy));
     Ok(())
+}
+
+/// A fit of positions and texture coordinates, against the conversion that clamps them.
+fn fitting(report: &mut Report, vertices: &[Loaded]) {
+    let model = |vertex: &Loaded| Loaded {
+        position: vertex.position.map(|value| 80.0 * value),
+        color: vertex.color.map(f32::abs),
+        ..*vertex
+    };
+    let model: Vec<Loaded> = vertices.iter().map(model).collect();
+    let fit = Fit::new().position("position").field("uv");
+    for (name, count, pairs) in
+        [("fit_vs_convert", model.len(), 40), ("fit_small_vs_convert", 10_000, 2000)]
+    {
+        let model = &model[..count];
+        let fitted = || seconds(|| fit.convert::<_, Compact>(black_box(model)).expect("it fits"));
+        let clamped =
+            || seconds(|| convert_vertices::<_, Compact>(black_box(model)).expect("they match"));
+        report.ratio(name, compare(pairs, fitted, clamped));
+    }
 }

@@ -1,80 +1,52 @@
 //! Writes the `Vertex` impl. Whatever mentions a field's type carries that type's span, so that
 //! errors point at the field.
+//!
+//! The user's expressions and types stand inside the expansion, so it declares no name that they
+//! could see, and names everything by its full path.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{DeriveInput, Path, ext::IdentExt, parse_quote, spanned::Spanned};
+use syn::{DeriveInput, Generics, Path, Type, ext::IdentExt, parse_quote, spanned::Spanned};
 
-use crate::parse::{Field, Struct};
+use crate::{
+    checks::checks,
+    parse::{Field, Struct},
+};
 
 pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
-    let Struct { krate, fields } = parsed;
-    let (ident, name) = (&input.ident, input.ident.unraw().to_string());
-    let generic = !input.generics.params.is_empty();
-
-    let mut generics = input.generics.clone();
-    if generic {
-        let bounds = &mut generics.make_where_clause().predicates;
-        bounds.push(parse_quote!(Self: ::core::marker::Copy));
-        for field in fields {
-            let (ty, read, seen) = (&field.ty, read_as(field), seen_as(field, krate));
-            bounds.push(match field.options.normalized {
-                Some(()) => parse_quote!(#read: #krate::Attribute),
-                None => parse_quote!(#seen: #krate::Vertex),
-            });
-            if field.options.stand_in.is_some() {
-                bounds.push(parse_quote!(#ty: #krate::__private::Pod));
-            }
-        }
-    }
+    let Struct { krate, fields, foreign } = parsed;
+    let ident = &input.ident;
+    let is_generic = !input.generics.params.is_empty();
+    let generics = bounded_generics(input, parsed);
     let (impl_generics, type_generics, where_clause) = generics.split_for_impl();
 
-    let seen: Vec<_> = fields.iter().map(|field| seen_as(field, krate)).collect();
-    let members = fields.iter().zip(&seen).map(|(field, seen)| {
-        let (member, label) = (&field.member, field.label());
-        // In a `const` block, the user's expression cannot return another layout.
-        let location = field.options.location.as_ref().map(|at| quote!(const { #at }));
-        let (rename, location) = (option(&field.options.name), option(&location));
-        // Each use of the type has the one form, so that a type that is no vertex is one error.
-        quote!(#krate::__private::Member {
-            layout: <#seen as #krate::Vertex>::layout(),
-            attribute_locations: <#seen as #krate::Vertex>::ATTRIBUTE_LOCATIONS,
-            label: #label,
-            rename: #rename,
-            offset: ::core::mem::offset_of!(Self, #member),
-            location: #location,
-        })
-    });
-    let parts = quote!(#name, ::core::mem::size_of::<Self>(), &[#(#members),*]);
-
-    let checks = checks(fields, krate);
-    // Each static has a block of its own, so that it hides none of the user's names.
-    let (free_checks, inline_checks, layout) = if generic {
-        // All instances share a static, and a free constant cannot see the parameters.
-        let layouts = quote!(#krate::__private::GenericLayouts);
-        let cache = quote!({ static LAYOUTS: #layouts = #layouts::new(); &LAYOUTS });
-        (quote!(), quote!(const { #(#checks)* }), quote!(#layouts::get(#cache, #parts)))
+    let checks = checks(parsed);
+    let (free_checks, inline_checks) = if is_generic {
+        // A free constant cannot see the parameters.
+        (quote!(), quote!(const { #(#checks)* }))
     } else {
-        let once = quote!(::std::sync::OnceLock);
-        let cache = quote!({ static LAYOUT: #once<#krate::Layout> = #once::new(); &LAYOUT });
-        let shared =
-            quote!(#once::get_or_init(#cache, || #krate::__private::struct_layout(#parts)));
-        (
-            quote!(#(const _: () = { #checks };)*),
-            quote!(),
-            quote!(::core::clone::Clone::clone(#shared)),
-        )
+        let checks = checks.into_iter().map(|check| replace_self(check, ident));
+        (quote!(#(const _: () = { #checks };)*), quote!())
     };
+    let layout = layout(input, parsed);
+    let conversion = conversion(parsed);
+    let wrap_slice = foreign.as_ref().map(|foreign| wrap_slice(input, &foreign.ty));
+    let seen: Vec<_> = fields.iter().map(|field| seen_as(field, krate)).collect();
 
     // The impl is sound: each member's layout covers only initialised bytes of that member, at the
-    // offset that `offset_of!` gives, and dense members that fill the struct leave no padding.
+    // offset that `offset_of!` gives, or is marked as converted and never read. Dense members that
+    // fill the struct leave no padding.
     quote! {
         #free_checks
+        #wrap_slice
 
         #[automatically_derived]
         unsafe impl #impl_generics #krate::Vertex for #ident #type_generics #where_clause {
-            const IS_DENSE: bool = #(<#seen as #krate::Vertex>::IS_DENSE &&)*
-                #(::core::mem::size_of::<#seen>())+* == ::core::mem::size_of::<Self>();
+            const IS_DENSE: ::core::primitive::bool = !<Self as #krate::Vertex>::CONVERTS
+                #(&& <#seen as #krate::Vertex>::IS_DENSE)*
+                && #(::core::mem::size_of::<#seen>())+* == ::core::mem::size_of::<Self>();
+
+            #conversion
 
             fn layout() -> #krate::Layout {
                 #inline_checks
@@ -84,9 +56,136 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
     }
 }
 
-/// The field's type, or its stand-in.
-fn read_as(field: &Field) -> &syn::Type {
-    field.options.stand_in.as_ref().unwrap_or(&field.ty)
+/// The struct's generics, with what its fields need of them.
+fn bounded_generics(input: &DeriveInput, Struct { krate, fields, .. }: &Struct) -> Generics {
+    let mut generics = input.generics.clone();
+    if generics.params.is_empty() {
+        return generics;
+    }
+    let bounds = &mut generics.make_where_clause().predicates;
+    bounds.push(parse_quote!(Self: ::core::marker::Copy));
+    for field in fields {
+        let ty = &field.ty;
+        let read = read_as(field);
+        if field.options.normalized.is_some() || field.options.into.is_some() {
+            bounds.push(parse_quote!(#read: #krate::Attribute));
+        } else {
+            bounds.push(parse_quote!(#read: #krate::Vertex));
+        }
+        if field.options.stand_in.is_some() {
+            bounds.push(parse_quote!(#ty: #krate::__private::Plain));
+        }
+        if field.options.into.is_some() {
+            bounds.push(parse_quote!(#ty: ::core::convert::Into<#read>));
+        }
+    }
+    generics
+}
+
+/// The expression that gives the one shared layout.
+fn layout(input: &DeriveInput, Struct { krate, fields, foreign }: &Struct) -> TokenStream {
+    let owner = foreign.as_ref().map_or(quote!(Self), |foreign| foreign.ty.to_token_stream());
+    let members = fields.iter().map(|field| {
+        let seen = seen_as(field, krate);
+        let member = &field.member;
+        let label = field.label();
+        let rename = option(&field.options.name);
+        // In a `const` block, the user's expression cannot return another layout.
+        let location = option(&field.options.location.as_ref().map(|at| quote!(const { #at })));
+        let is_converted = field.options.into.is_some();
+        // Each use of the type has the one form, so that a type that is no vertex is one error.
+        quote!(#krate::__private::Member {
+            layout: <#seen as #krate::Vertex>::layout(),
+            attribute_locations: <#seen as #krate::Vertex>::ATTRIBUTE_LOCATIONS,
+            label: #label,
+            rename: #rename,
+            offset: ::core::mem::offset_of!(#owner, #member),
+            location: #location,
+            is_converted: #is_converted,
+        })
+    });
+    let name = input.ident.unraw().to_string();
+    let parts = quote!(#name, ::core::mem::size_of::<Self>(), &[#(#members),*]);
+
+    // Each static has a block of its own, so that it hides none of the user's names.
+    if input.generics.params.is_empty() {
+        let once = quote!(::std::sync::OnceLock);
+        let cache = quote!({ static LAYOUT: #once<#krate::Layout> = #once::new(); &LAYOUT });
+        let build = quote!(|| #krate::__private::struct_layout(#parts));
+        quote!(::core::clone::Clone::clone(#once::get_or_init(#cache, #build)))
+    } else {
+        // All the instances of a generic function share its static.
+        let layouts = quote!(#krate::__private::GenericLayouts);
+        let cache = quote!({ static LAYOUTS: #layouts = #layouts::new(); &LAYOUTS });
+        quote!(#layouts::get(#cache, #parts))
+    }
+}
+
+/// The items that upload the fields with `into`, and those of nested structs.
+fn conversion(Struct { krate, fields, foreign }: &Struct) -> TokenStream {
+    if foreign.is_some() {
+        return quote!();
+    }
+    // A parameter cannot have the name of a constant that is in scope, whatever its span.
+    let bytes = Ident::new("__glattrib_bytes", Span::mixed_site());
+    let mut converts = Vec::new();
+    let mut writes = Vec::new();
+    for Field { member, ty, options } in fields {
+        let out = quote!(&mut #bytes[::core::mem::offset_of!(Self, #member)..]);
+        if let Some(target) = &options.into {
+            let value = quote!(<#ty as ::core::convert::Into<#target>>::into(self.#member));
+            converts.push(quote!(true));
+            writes.push(quote!(#krate::__private::write_attribute::<#target>(#value, #out);));
+        } else if options.stand_in.is_none() && options.normalized.is_none() {
+            converts.push(quote!(<#ty as #krate::Vertex>::CONVERTS));
+            writes.push(quote!(<#ty as #krate::Vertex>::write_converted(self.#member, #out);));
+        }
+    }
+    quote! {
+        const CONVERTS: ::core::primitive::bool = false #(|| #converts)*;
+
+        #[inline]
+        fn write_converted(self, #bytes: &mut [::core::primitive::u8]) {
+            #(#writes)*
+        }
+    }
+}
+
+/// The cast from a slice of the foreign type.
+fn wrap_slice(input: &DeriveInput, foreign: &Type) -> TokenStream {
+    let DeriveInput { ident, vis, .. } = input;
+    let vertices = Ident::new("__glattrib_vertices", Span::mixed_site());
+    // The cast is sound: the checks show that the wrapper has the size and the alignment of its
+    // one field, which therefore fills it.
+    quote! {
+        #[allow(dead_code)]
+        impl #ident {
+            /// The same vertices as this type, with no copy.
+            #[inline]
+            #vis const fn wrap_slice(#vertices: &[#foreign]) -> &[Self] {
+                unsafe { ::core::slice::from_raw_parts(#vertices.as_ptr().cast(), #vertices.len()) }
+            }
+        }
+    }
+}
+
+/// The tokens with the struct's name for `Self`, which means nothing outside an impl.
+fn replace_self(tokens: TokenStream, name: &Ident) -> TokenStream {
+    let replace = |token: TokenTree| match token {
+        TokenTree::Ident(ident) if ident == "Self" => name.clone().into(),
+        TokenTree::Group(group) => {
+            let mut inner = Group::new(group.delimiter(), replace_self(group.stream(), name));
+            inner.set_span(group.span());
+            inner.into()
+        }
+        other => other,
+    };
+    tokens.into_iter().map(replace).collect()
+}
+
+/// The field's type, or its stand-in, or what it is converted to.
+pub fn read_as(field: &Field) -> &Type {
+    field.options.stand_in.as_ref().or(field.options.into.as_ref()).unwrap_or(&field.ty)
 }
 
 /// The type that describes the field to the shader.
@@ -101,53 +200,6 @@ fn seen_as(field: &Field, krate: &Path) -> TokenStream {
     }
 }
 
-/// Statements that fail to compile, or to evaluate, on a misuse.
-fn checks(fields: &[Field], krate: &Path) -> Vec<TokenStream> {
-    let mut checks = Vec::new();
-    for (position, field) in fields.iter().enumerate() {
-        let (ty, read, label) = (&field.ty, read_as(field), field.label());
-        if field.options.stand_in.is_some() {
-            let message = format!("the stand-in type of `{label}` must have the size of the field");
-            let same_size =
-                quote!(::core::mem::size_of::<#ty>() == ::core::mem::size_of::<#read>());
-            let at_field = respan(krate, ty.span());
-            let stand_in = quote_spanned!(ty.span()=> #at_field::__private::StandIn<#ty>);
-            let pod = quote!(let _ = ::core::mem::size_of::<#stand_in>(););
-            let same_size = assertion(read.span(), &same_size, &message);
-            checks.push(quote!(#pod #same_size));
-        }
-        if field.options.normalized.is_some() {
-            let message =
-                format!("`normalized` needs plain integers, which `{label}` does not hold");
-            let class = quote!(<#read as #krate::Attribute>::FORMAT.class());
-            let integer = quote!(::core::matches!(#class, #krate::FormatClass::Int));
-            checks.push(assertion(read.span(), &integer, &message));
-        }
-        checks.extend(
-            fields[..position].iter().filter_map(|earlier| overlap_check(earlier, field, krate)),
-        );
-    }
-    checks
-}
-
-/// Two fixed locations can be compared now. The rest depend on the buffers before this one.
-fn overlap_check(a: &Field, b: &Field, krate: &Path) -> Option<TokenStream> {
-    let (a_start, b_start) = (a.options.location.as_ref()?, b.options.location.as_ref()?);
-    let end = |field: &Field, start: &syn::Expr| {
-        let ty = read_as(field);
-        quote!(u32::saturating_add(#start, <#ty as #krate::Vertex>::ATTRIBUTE_LOCATIONS))
-    };
-    let (a_end, b_end) = (end(a, a_start), end(b, b_start));
-    let message = format!("the locations of `{}` and `{}` overlap", a.label(), b.label());
-    let apart = quote!(#a_end <= (#b_start) || #b_end <= (#a_start));
-    Some(assertion(b_start.span(), &apart, &message))
-}
-
-fn assertion(span: Span, condition: &TokenStream, message: &str) -> TokenStream {
-    let failure = quote_spanned!(span=> ::core::panic!(#message));
-    quote!(if !(#condition) { #failure })
-}
-
 fn option(value: &Option<impl ToTokens>) -> TokenStream {
     match value {
         Some(value) => quote!(::core::option::Option::Some(#value)),
@@ -156,7 +208,7 @@ fn option(value: &Option<impl ToTokens>) -> TokenStream {
 }
 
 /// The path as if it were written at `span`, while it resolves as before.
-fn respan(path: &Path, span: Span) -> TokenStream {
+pub fn respan(path: &Path, span: Span) -> TokenStream {
     let relocate = |mut token: TokenTree| {
         token.set_span(token.span().located_at(span));
         token

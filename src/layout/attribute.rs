@@ -21,8 +21,8 @@ use crate::{
 /// | [`PackedSnorm`] and its siblings, [`Bgra8`], [`PackedUfloat`] | `vec4`, or `vec3` |
 /// | `[V; N]` of vectors, words or matrices | a matrix by columns, or an array |
 ///
-/// For a plain type from another crate, `#[vertex(as = [f32; 3])]` on the field saves
-/// implementing this trait.
+/// For a type from another crate, `#[vertex(into = [f32; 3])]` on the field saves implementing
+/// this trait.
 ///
 /// # Safety
 ///

@@ -7,15 +7,24 @@ use std::ops::Range;
 
 use bytemuck::{AnyBitPattern, cast_slice, cast_slice_mut};
 
-use super::{Field, Layout, LayoutError, Vertex, Vertices, vertices_from_bytes};
+use super::{
+    Field, Layout, LayoutError, Vertex, Vertices,
+    bounds::{Bounds, Limit},
+    fitted::Scaling,
+    scratch::{BLOCK, Scratch},
+    vertices_from_bytes,
+};
 use crate::{
-    format::{AnyFormat, Float, FormatClass, Size, VertexFormat},
-    pack::{Codec, PackError, copy_strided},
+    format::{Float, FormatClass, Size, VertexFormat},
+    pack::{PackError, copy_strided},
 };
 
-const BLOCK: usize = 256;
-
-/// Converts vertices to another type, matching fields by name, as [`Layout::convert`] does.
+/// Converts vertices to another type, and **clamps** each value to the range of its new field.
+///
+/// That damages a model whose positions or texture coordinates reach beyond a normalised type, so a
+/// debug build logs a warning. [`Fit`](crate::Fit) scales such fields into range instead.
+///
+/// Fields are matched by name, as in [`Layout::convert`].
 ///
 /// ```
 /// use glattrib::{PackedSnorm, Vertex, convert_vertices, f16};
@@ -38,11 +47,23 @@ const BLOCK: usize = 256;
 pub fn convert_vertices<A: Vertex, B: Vertex + AnyBitPattern>(
     vertices: &[A],
 ) -> Result<Vec<B>, PackError> {
-    let (from, to) =
-        (Vertices::<A>::new().map_err(invalid)?, Vertices::<B>::new().map_err(invalid)?);
+    convert_typed(vertices, Layout::convert).map(|(converted, ())| converted)
+}
+
+/// Runs a conversion of bytes on typed vertices.
+pub(super) fn convert_typed<A: Vertex, B: Vertex + AnyBitPattern, R>(
+    vertices: &[A],
+    convert: impl FnOnce(&Layout, &[u8], &Layout, &mut [u8]) -> Result<R, PackError>,
+) -> Result<(Vec<B>, R), PackError> {
+    let from = typed_vertices::<A>()?;
+    let to = typed_vertices::<B>()?;
     let mut out = vec![0; vertices.len() * size_of::<B>()];
-    from.layout().convert(&from.bytes(vertices), to.layout(), &mut out)?;
-    Ok(vertices_from_bytes(&out))
+    let result = convert(from.layout(), &from.bytes(vertices), to.layout(), &mut out)?;
+    Ok((vertices_from_bytes(&out), result))
+}
+
+pub(super) fn typed_vertices<V: Vertex>() -> Result<Vertices<V>, PackError> {
+    Vertices::new().map_err(invalid)
 }
 
 impl Layout {
@@ -62,8 +83,10 @@ impl Layout {
     ) -> Result<(), PackError> {
         let (field, count) = (self.field(name)?, self.count(vertices)?);
         let floats = field.float_stream::<N>(values.len(), count)?;
-        let from = cast_slice(values.as_flattened());
-        transfer(&floats, from, self, vertices, &[(&floats.fields()[0], field)], count)
+        let source = Source::new(&floats, cast_slice(values.as_flattened()))?;
+        let pair = source.pair(&floats.fields()[0], field)?;
+        transfer(&source, self, vertices, &[pair]);
+        Ok(())
     }
 
     /// Reads one field of `vertices` as floats: the reverse of [`encode_field`](Self::encode_field).
@@ -77,10 +100,12 @@ impl Layout {
         vertices: &[u8],
         values: &mut [[f32; N]],
     ) -> Result<(), PackError> {
-        let (field, count) = (self.field(name)?, self.count(vertices)?);
-        let floats = field.float_stream::<N>(values.len(), count)?;
-        let to = cast_slice_mut(values.as_flattened_mut());
-        transfer(self, vertices, &floats, to, &[(field, &floats.fields()[0])], count)
+        let field = self.field(name)?;
+        let source = Source::new(self, vertices)?;
+        let floats = field.float_stream::<N>(values.len(), source.count)?;
+        let pair = source.pair(field, &floats.fields()[0])?;
+        transfer(&source, &floats, cast_slice_mut(values.as_flattened_mut()), &[pair]);
+        Ok(())
     }
 
     /// Copies separate streams into `vertices`, and leaves the padding alone.
@@ -113,27 +138,24 @@ impl Layout {
     /// Converts `vertices` of this layout into `out`, in the layout `to`.
     ///
     /// Each field of `to` comes from the field of the same name, or at the same position if it
-    /// has no name. Floats round as the target type's `from_f32` does, and integers must fit.
-    /// Padding in `out` is left alone.
+    /// has no name. Floats round and **clamp** as the target type's `from_f32` does, of which a debug
+    /// build warns, and integers must fit. Padding in `out` is left alone.
     ///
     /// # Errors
     ///
     /// If a field is missing, one side of it is integers and the other is not, an integer does not
     /// fit, or the lengths do not match.
     pub fn convert(&self, vertices: &[u8], to: &Layout, out: &mut [u8]) -> Result<(), PackError> {
-        let count = self.count(vertices)?;
-        PackError::check_length("the output in vertices", to.count(out)?, count)?;
-        let pairs = to.fields().iter().enumerate().map(|(position, target)| {
-            let source = match (target.name(), self.fields().get(position)) {
-                (None, Some(source)) => source,
-                (name, _) => self.field(name.unwrap_or(&target.path))?,
-            };
-            Ok((source, target))
-        });
-        transfer(self, vertices, to, out, &pairs.collect::<Result<Vec<_>, _>>()?, count)
+        let source = Source::new(self, vertices)?;
+        let pairs = source.pairs(to, out)?;
+        if cfg!(debug_assertions) && log::log_enabled!(target: "glattrib", log::Level::Warn) {
+            warn_of_clamping(&source, &pairs);
+        }
+        transfer(&source, to, out, &pairs);
+        Ok(())
     }
 
-    fn field(&self, name: &str) -> Result<&Field, PackError> {
+    pub(super) fn field(&self, name: &str) -> Result<&Field, PackError> {
         self.fields().iter().find(|field| field.name() == Some(name)).ok_or_else(|| {
             let names: Vec<_> = self.fields().iter().filter_map(Field::name).collect();
             let (layout, name) = (self.name().to_owned(), name.to_owned());
@@ -174,33 +196,75 @@ fn invalid(error: LayoutError) -> PackError {
     PackError::InvalidLayout { reason: error.to_string() }
 }
 
-fn blocks(count: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn blocks(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(BLOCK).map(move |start| start..count.min(start + BLOCK))
 }
 
-/// Converts each pair of a source and a target field, in `count` vertices that both sides hold.
-fn transfer(
-    from: &Layout,
-    source: &[u8],
-    to: &Layout,
-    target: &mut [u8],
-    pairs: &[(&Field, &Field)],
-    count: usize,
-) -> Result<(), PackError> {
-    for &(a, b) in pairs {
-        check_pair(a, b, source, from.stride(), count)?;
+/// Vertices to read, whose layout and length have been checked.
+pub(super) struct Source<'a> {
+    layout: &'a Layout,
+    bytes: &'a [u8],
+    pub count: usize,
+}
+
+/// A field, and the field that it can be converted to.
+pub(super) struct Pair<'a> {
+    pub from: &'a Field,
+    pub to: &'a Field,
+    pub scaling: Option<Scaling>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(layout: &'a Layout, bytes: &'a [u8]) -> Result<Self, PackError> {
+        Ok(Self { layout, bytes, count: layout.count(bytes)? })
     }
+
+    /// The bytes from `offset` within a vertex onwards, and their stride.
+    pub fn column(&self, vertex: usize, offset: usize) -> (&'a [u8], usize) {
+        let stride = self.layout.stride();
+        (&self.bytes[vertex * stride + offset..], stride)
+    }
+
+    /// Pairs each field of `to` with its source, and checks that `out` has as many vertices.
+    pub fn pairs(&self, to: &'a Layout, out: &[u8]) -> Result<Vec<Pair<'a>>, PackError> {
+        PackError::check_length("the output in vertices", to.count(out)?, self.count)?;
+        let mut pairs = Vec::new();
+        for (position, target) in to.fields().iter().enumerate() {
+            let field = match (target.name(), self.layout.fields().get(position)) {
+                (None, Some(field)) => field,
+                (name, _) => self.layout.field(name.unwrap_or(&target.path))?,
+            };
+            pairs.push(self.pair(field, target)?);
+        }
+        Ok(pairs)
+    }
+
+    fn pair(&self, from: &'a Field, to: &'a Field) -> Result<Pair<'a>, PackError> {
+        check_pair(from, to, self.bytes, self.layout.stride(), self.count)?;
+        Ok(Pair { from, to, scaling: None })
+    }
+}
+
+/// Converts each pair of fields. `out` has as many vertices as the source, in the layout `to`.
+pub(super) fn transfer(source: &Source<'_>, to: &Layout, out: &mut [u8], pairs: &[Pair<'_>]) {
     let mut scratch = Scratch::default();
-    for block in blocks(count) {
-        for &(a, b) in pairs {
-            for (a_offset, b_offset) in a.offsets().zip(b.offsets()) {
-                let source = (&source[block.start * from.stride() + a_offset..], from.stride());
-                let target = (&mut target[block.start * to.stride() + b_offset..], to.stride());
-                scratch.convert((a.format, b.format), source, target, block.len());
+    for block in blocks(source.count) {
+        for pair in pairs {
+            for (from_offset, to_offset) in pair.from.offsets().zip(pair.to.offsets()) {
+                let target = (&mut out[block.start * to.stride() + to_offset..], to.stride());
+                scratch.convert(pair, source.column(block.start, from_offset), target, block.len());
             }
         }
     }
-    Ok(())
+}
+
+fn warn_of_clamping(source: &Source<'_>, pairs: &[Pair<'_>]) {
+    for pair in pairs.iter().filter(|pair| pair.from.format != pair.to.format) {
+        let bounds = Bounds::of(source, &[pair.from])[0];
+        if let Err(error) = bounds.check(source, pair.from, pair.to, &Limit::of(pair.to.format)) {
+            log::warn!(target: "glattrib", "a conversion clamps: {error}");
+        }
+    }
 }
 
 fn check_pair(
@@ -236,74 +300,4 @@ fn check_pair(
         }
     }
     Ok(())
-}
-
-/// One block of one column: as bytes, as its own floats, and as the target's floats.
-struct Scratch {
-    bytes: [u64; 4 * BLOCK],
-    read: [f32; 4 * BLOCK],
-    resized: [f32; 4 * BLOCK],
-}
-
-impl Default for Scratch {
-    fn default() -> Self {
-        Self { bytes: [0; 4 * BLOCK], read: [0.0; 4 * BLOCK], resized: [0.0; 4 * BLOCK] }
-    }
-}
-
-impl Scratch {
-    fn convert(
-        &mut self,
-        (a, b): (AnyFormat, AnyFormat),
-        source: (&[u8], usize),
-        target: (&mut [u8], usize),
-        count: usize,
-    ) {
-        if a == b {
-            return copy_strided(source, target, a.bytes(), count);
-        }
-        // Integers, and doubles that stay doubles, would lose bits on the way through `f32`.
-        let doubles = a.component_type().bytes() == 8 && b.component_type().bytes() == 8;
-        let Some((from, to)) = Codec::new(a).zip(Codec::new(b)).filter(|_| !doubles) else {
-            return convert_exactly((a, b), source, target, count);
-        };
-
-        let bytes: &mut [u8] = cast_slice_mut(&mut self.bytes);
-        let (have, need) = (a.components(), b.components());
-        let mut floats = &mut self.read[..count * have];
-        copy_strided(source, (bytes, a.bytes()), a.bytes(), count);
-        (from.decode)(&bytes[..count * a.bytes()], floats);
-        if have != need {
-            let resized = &mut self.resized[..count * need];
-            match need {
-                4 => cast_slice_mut::<f32, [f32; 4]>(resized).fill([0.0, 0.0, 0.0, 1.0]),
-                _ => resized.fill(0.0),
-            }
-            let (from, to) = (cast_slice(floats), cast_slice_mut(resized));
-            copy_strided((from, 4 * have), (to, 4 * need), 4 * have.min(need), count);
-            floats = resized;
-        }
-        (to.encode)(floats, &mut bytes[..count * b.bytes()]);
-        copy_strided((bytes, b.bytes()), target, b.bytes(), count);
-    }
-}
-
-fn convert_exactly(
-    (a, b): (AnyFormat, AnyFormat),
-    source: (&[u8], usize),
-    target: (&mut [u8], usize),
-    count: usize,
-) {
-    for vertex in 0..count {
-        let values = a.widen(&source.0[vertex * source.1..]);
-        let element = &mut target.0[vertex * target.1..][..b.bytes()];
-        for (out, value) in element.chunks_exact_mut(b.component_type().bytes()).zip(values) {
-            match out.len() {
-                1 => out.copy_from_slice(&(value as i64 as u8).to_ne_bytes()),
-                2 => out.copy_from_slice(&(value as i64 as u16).to_ne_bytes()),
-                4 => out.copy_from_slice(&(value as i64 as u32).to_ne_bytes()),
-                _ => out.copy_from_slice(&value.to_ne_bytes()),
-            }
-        }
-    }
 }

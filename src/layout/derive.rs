@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code, missing_debug_implementations)]
 
-use std::{marker::PhantomData, sync::Arc};
+use std::{marker::PhantomData, slice, sync::Arc};
 
 use super::{Attribute, Field, Layout};
 use crate::format::{AnyFormat, FormatClass};
@@ -22,6 +22,8 @@ pub struct Member {
     pub offset: usize,
     /// Its first location, if that is fixed.
     pub location: Option<u32>,
+    /// Whether it has `into`.
+    pub is_converted: bool,
 }
 
 /// The layout of the struct `name`, with the fields of each member in that member's place.
@@ -35,6 +37,7 @@ pub fn struct_layout(name: &str, size: usize, members: &[Member]) -> Layout {
                 path: member.path(name, field).into(),
                 offset: member.offset.saturating_add(field.offset),
                 location: location.take().or(field.location),
+                is_converted: member.is_converted || field.is_converted,
                 ..field.clone()
             });
         }
@@ -78,5 +81,40 @@ unsafe impl<T: Attribute> Attribute for Normalized<T> {
     const LOCATIONS: u32 = T::LOCATIONS;
 }
 
+/// `bytemuck::NoUninit`, with a message of our own.
+///
+/// # Safety
+///
+/// All the bytes of every value are initialised.
+#[diagnostic::on_unimplemented(
+    message = "the bytes of `{Self}` cannot be read as another type, since it is not `bytemuck::NoUninit`",
+    note = "`#[vertex(into = Type)]` converts a field with `Into`, and needs no such trait",
+    note = "many crates have a `bytemuck` feature, which adds the trait"
+)]
+pub unsafe trait Plain {}
+
+// SAFETY: `NoUninit` promises the same.
+#[diagnostic::do_not_recommend]
+unsafe impl<T: bytemuck::NoUninit> Plain for T {}
+
 /// Requires that a field with a stand-in type be plain data.
-pub struct StandIn<T: bytemuck::Pod>(pub PhantomData<T>);
+pub struct StandIn<T: Plain>(pub PhantomData<T>);
+
+/// The size of a foreign struct's field, which must be plain data.
+pub const fn size_of_field<S, F: Plain>(_: fn(S) -> F) -> usize {
+    size_of::<F>()
+}
+
+/// Writes the columns of an attribute where they lie in it, and leaves its padding alone.
+#[inline]
+pub fn write_attribute<A: Attribute>(attribute: A, out: &mut [u8]) {
+    let stride = size_of::<A>().checked_div(A::LOCATIONS as usize).unwrap_or(0);
+    let bytes = A::FORMAT.bytes();
+    for column in 0..A::LOCATIONS as usize {
+        let at = column * stride;
+        // SAFETY: `Attribute` promises an initialised element at the start of each column.
+        let element =
+            unsafe { slice::from_raw_parts((&raw const attribute).cast::<u8>().add(at), bytes) };
+        out[at..at + bytes].copy_from_slice(element);
+    }
+}

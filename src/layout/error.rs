@@ -45,6 +45,10 @@ pub enum LayoutError {
     /// A hand-written [`Vertex`](super::Vertex) has a layout of another size than the type.
     #[non_exhaustive]
     WrongSize { layout: String, size: usize },
+
+    /// A hand-written [`Vertex`](super::Vertex) has a field that only the derive can convert.
+    #[non_exhaustive]
+    NeedsDerive { field: String },
 }
 
 impl fmt::Display for LayoutError {
@@ -78,6 +82,10 @@ impl fmt::Display for LayoutError {
             Self::Overflow { field } => {
                 write!(f, "{field} ends beyond the largest possible offset or location")
             }
+            Self::NeedsDerive { field } => write!(
+                f,
+                "{field} has `#[vertex(into = …)]`, so each type around it must derive `Vertex`"
+            ),
             Self::WrongSize { layout, size } => write!(
                 f,
                 "layout `{layout}` must have the stride {size} of its Rust type, and lie within it"

@@ -22,6 +22,8 @@ pub struct Field {
     pub(super) columns: u32,
     pub(super) column_stride: usize,
     pub(super) location: Option<u32>,
+    /// Whether `#[vertex(into = …)]` makes its bytes, which the vertex in memory does not hold.
+    pub(super) is_converted: bool,
 }
 
 impl Field {
@@ -37,6 +39,7 @@ impl Field {
             columns: 1,
             column_stride: format.bytes(),
             location: None,
+            is_converted: false,
         }
     }
 

@@ -134,6 +134,10 @@ impl Layout {
         self.0.extent
     }
 
+    pub(super) fn converted_field(&self) -> Option<&Field> {
+        self.fields().iter().find(|field| field.is_converted)
+    }
+
     /// The runs of bytes that an upload copies from a vertex, in order. The layout is valid.
     pub(super) fn copied_runs(&self) -> &[Range<usize>] {
         self.0.copied_runs.get_or_init(|| copied_runs(self.fields()))
@@ -175,7 +179,7 @@ fn packed_stride(fields: &[Field]) -> usize {
 
 fn copied_runs(fields: &[Field]) -> Vec<Range<usize>> {
     let mut columns = Vec::new();
-    for field in fields {
+    for field in fields.iter().filter(|field| !field.is_converted) {
         columns.extend(field.offsets().map(|at| at..at + field.format.bytes()));
     }
     columns.sort_by_key(|column| column.start);

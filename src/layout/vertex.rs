@@ -15,11 +15,16 @@ use crate::pack::copy_strided_raw;
 ///
 /// In every value of the type, the bytes that the fields of [`layout`](Self::layout) cover must
 /// be initialised. With [`IS_DENSE`](Self::IS_DENSE), all its bytes must be.
+///
+/// A field with `#[vertex(into = …)]` is the exception: its bytes are made as it is uploaded. To get
+/// the bytes of any vertex type, call [`vertex_bytes`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is neither a vertex attribute nor a vertex",
     label = "a shader cannot read this type",
     note = "attributes are numbers of up to 32 bits, `f64`, glattrib's compact types, vectors of 1 to 4 of them, and arrays of vectors",
-    note = "for a struct, add `#[derive(Vertex)]`; for a field, there are also `#[vertex(skip)]` and `#[vertex(as = Type)]`"
+    note = "for a struct of your own, add `#[derive(Vertex)]`",
+    note = "for a field of another crate's type, a `bool` or an enum, convert it with `#[vertex(into = [f32; 3])]` or the like, or leave it out with `#[vertex(skip)]`",
+    note = "the features `glam-034`, `mint-05` and `nalgebra-035` make the types of those versions attributes"
 )]
 pub unsafe trait Vertex: Copy {
     /// Whether the fields cover every byte, so that an upload is a plain copy. Otherwise the
@@ -29,6 +34,15 @@ pub unsafe trait Vertex: Copy {
     /// The locations of a bare attribute, which lets the derive find overlaps while compiling.
     #[doc(hidden)]
     const ATTRIBUTE_LOCATIONS: u32 = 0;
+
+    /// Whether a field, or one of a nested struct, has `#[vertex(into = …)]`.
+    #[doc(hidden)]
+    const CONVERTS: bool = false;
+
+    /// Writes those fields at their offsets in `bytes`. It runs the user's `Into`.
+    #[doc(hidden)]
+    #[inline]
+    fn write_converted(self, _bytes: &mut [u8]) {}
 
     /// The fields, with the size of the type as the stride.
     ///
@@ -74,11 +88,16 @@ pub fn vertex_bytes<V: Vertex>(vertices: &[V]) -> Result<Cow<'_, [u8]>, LayoutEr
 }
 
 /// `bytes` holds a whole number of vertices, and `V` has passed [`Vertices::new`].
-pub(crate) fn vertices_from_bytes<V: AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
+pub(crate) fn vertices_from_bytes<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
+    const {
+        assert!(!V::CONVERTS, "`#[vertex(into = …)]` cannot be undone; use `as`, or read bytes");
+    }
     bytes.chunks_exact(size_of::<V>()).map(bytemuck::pod_read_unaligned).collect()
 }
 
 /// Turns vertices into bytes. Holding one proves that the layout of `V` is valid and fits it.
+///
+/// Making the bytes may run the user's `Into`, so it comes before any check that they rest on.
 #[derive(Clone)]
 pub(crate) struct Vertices<V> {
     layout: Layout,
@@ -92,6 +111,9 @@ impl<V: Vertex> Vertices<V> {
         layout.check()?;
         if layout.stride() != size || layout.extent() > size {
             return Err(LayoutError::WrongSize { layout: layout.name().to_owned(), size });
+        }
+        if let (Some(field), false) = (layout.converted_field(), V::CONVERTS) {
+            return Err(LayoutError::NeedsDerive { field: field.to_string() });
         }
         Ok(Self { layout, vertex: PhantomData })
     }
@@ -137,6 +159,11 @@ impl<V: Vertex> Vertices<V> {
                     let (from, to) = (start.add(at), out.as_mut_ptr().add(at));
                     copy_strided_raw((from, size), (to, size), run.len(), count);
                 }
+            }
+        }
+        if V::CONVERTS {
+            for (vertex, bytes) in vertices.iter().zip(out.chunks_exact_mut(size)) {
+                vertex.write_converted(bytes);
             }
         }
     }

@@ -1,4 +1,4 @@
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
 use crate::format::AnyFormat;
 
@@ -37,6 +37,18 @@ pub enum PackError {
     #[non_exhaustive]
     IntegerOutOfRange { field: String, format: AnyFormat, vertex: usize, value: i64 },
 
+    /// A [`Fit`](crate::Fit) has met a float that is not finite, or that would be clamped.
+    #[non_exhaustive]
+    FloatOutOfRange {
+        field: String,
+        format: AnyFormat,
+        vertex: usize,
+        value: f64,
+        range: RangeInclusive<f64>,
+        #[doc(hidden)]
+        mend: &'static str,
+    },
+
     /// The layout has a fault, or its vertices overlap.
     #[non_exhaustive]
     InvalidLayout {
@@ -69,6 +81,17 @@ impl fmt::Display for PackError {
                 "vertex {vertex} holds {value}, which does not fit {field} ({format}). Use a \
                  wider type."
             ),
+            Self::FloatOutOfRange { field, vertex, value, .. } if !value.is_finite() => write!(
+                f,
+                "vertex {vertex} holds {value} for {field}, which must be finite. Mend the model."
+            ),
+            Self::FloatOutOfRange { field, format, vertex, value, range, mend } => write!(
+                f,
+                "vertex {vertex} holds {:?}, but {field} ({format}) takes only {:?}..={:?}. {mend}",
+                Short(*value),
+                Short(*range.start()),
+                Short(*range.end())
+            ),
             Self::InvalidLayout { reason } => write!(
                 f,
                 "a conversion needs valid vertices that lie one after another, but {reason}"
@@ -90,5 +113,15 @@ impl PackError {
         } else {
             Err(Self::LengthMismatch { what, actual, expected })
         }
+    }
+}
+
+/// Prints a double that came from a float with the digits of that float.
+struct Short(f64);
+
+impl fmt::Debug for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let float = self.0 as f32;
+        if f64::from(float) == self.0 { write!(f, "{float:?}") } else { write!(f, "{:?}", self.0) }
     }
 }

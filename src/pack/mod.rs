@@ -19,7 +19,7 @@
 //! ```
 //!
 //! For interleaved vertices, see [`Layout::encode_field`](crate::Layout::encode_field),
-//! [`Layout::interleave`](crate::Layout::interleave) and
+//! [`Layout::interleave`](crate::Layout::interleave), [`Fit`](crate::Fit) and
 //! [`convert_vertices`](crate::convert_vertices).
 
 mod error;
@@ -33,4 +33,5 @@ pub(crate) use floats::Codec;
 pub use floats::{Packable, decode, encode};
 pub(crate) use indices::IndexSpan;
 pub use indices::{narrow_indices, narrow_indices_with_restart};
+pub(crate) use simd::vectorized;
 pub(crate) use strided::{copy_strided, copy_strided_raw};

@@ -10,7 +10,7 @@ use half::{f16, slice::HalfFloatSliceExt};
 
 /// Runs `work`, which must be `#[inline(always)]`, with the widest vectors that we use.
 #[inline(always)]
-pub(super) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     if x86::available() {
         // SAFETY: the processor has the features.

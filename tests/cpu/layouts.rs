@@ -121,3 +121,20 @@ fn a_vertex_type_has_one_layout_for_the_whole_process() {
         }
     }
 }
+
+#[test]
+fn a_hand_written_vertex_cannot_skip_a_conversion() {
+    #[derive(Clone, Copy, Vertex)]
+    struct Flag(#[vertex(into = u8)] bool);
+    #[derive(Clone, Copy)]
+    #[repr(transparent)]
+    struct Wrapper(Flag);
+    // SAFETY: it is its field.
+    unsafe impl Vertex for Wrapper {
+        fn layout() -> Layout {
+            Flag::layout()
+        }
+    }
+    let error = vertex_bytes(&[Wrapper(Flag(true))]).unwrap_err();
+    assert!(matches!(error, LayoutError::NeedsDerive { .. }), "{error}");
+}

@@ -126,6 +126,41 @@ fn a_plain_type_of_another_crate_has_a_stand_in() {
 }
 
 #[test]
+fn converted_fields_and_foreign_vertices_arrive() {
+    #[derive(Clone, Copy)]
+    struct Polar(f32, bool);
+
+    impl From<Polar> for [f32; 2] {
+        fn from(Polar(length, is_up): Polar) -> Self {
+            if is_up { [0.0, length] } else { [length, 0.0] }
+        }
+    }
+
+    #[derive(Clone, Copy)]
+    struct Theirs {
+        _id: Option<u8>,
+        col: [u8; 4],
+    }
+
+    #[derive(Clone, Copy, Vertex)]
+    #[vertex(fields(col: [Unorm8; 4]))]
+    struct Ours(Theirs);
+
+    #[derive(Clone, Copy, Vertex)]
+    struct Corner {
+        #[vertex(into = [f32; 2])]
+        at: Polar,
+        #[vertex(into = u8)]
+        lit: bool,
+    }
+    let corners = [true, false].map(|lit| Corner { at: Polar(5.0, lit), lit });
+    let expected = [[0.0, 5.0, 1.0, 0.0], [5.0, 0.0, 0.0, 0.0]];
+    arrives(&corners, "in vec2 at; in uint lit;", &["at, lit, 0"], &expected);
+    let theirs = [Theirs { _id: None, col: [255, 0, 0, 255] }; 2];
+    arrives(Ours::wrap_slice(&theirs), "in vec4 col;", &["col"], &[[1.0, 0.0, 0.0, 1.0]; 2]);
+}
+
+#[test]
 fn matrices_per_instance_take_a_location_for_each_column() {
     #[derive(Clone, Copy, Vertex)]
     struct Corner {

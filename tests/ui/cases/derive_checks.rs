@@ -20,4 +20,16 @@ struct LargerStandIn {
     point: u64,
 }
 
+#[derive(Clone, Copy, Vertex)]
+struct LargerConversion {
+    #[vertex(into = u32)]
+    visible: bool,
+}
+
+#[derive(Clone, Copy, Vertex)]
+struct Converted(#[vertex(into = u8)] bool);
+
+#[derive(Clone, Copy, Vertex)]
+struct ConvertedStandIn(#[vertex(as = Converted)] u8);
+
 fn main() {}

@@ -14,6 +14,12 @@ struct TooLong {
 #[derive(Clone, Copy, Vertex)]
 struct NotPlain {
     #[vertex(as = u32)]
+    pair: (u8, u16),
+}
+
+#[derive(Clone, Copy, Vertex)]
+struct NoConversion {
+    #[vertex(into = u8)]
     letter: char,
 }
 

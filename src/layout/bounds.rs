@@ -1,0 +1,196 @@
+//! The range that a field's values span, and the range that a format can hold.
+
+use std::ops::RangeInclusive;
+
+use super::{
+    Field,
+    convert::{Source, blocks},
+    scratch::Scratch,
+};
+use crate::{
+    format::{AnyFormat, ComponentType},
+    pack::{Codec, PackError, vectorized},
+};
+
+/// A whole number of vectors of any size, and of vector registers.
+pub(super) const LANES: usize = 24;
+
+/// The least and the greatest value of each component, as a shader reads them.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bounds {
+    pub least: [f32; 4],
+    pub greatest: [f32; 4],
+    has_nan: [bool; 4],
+}
+
+impl Bounds {
+    pub const EMPTY: Self =
+        Self { least: [f32::INFINITY; 4], greatest: [f32::NEG_INFINITY; 4], has_nan: [false; 4] };
+
+    /// The bounds of each field, in one pass over the vertices. Those of integers stay empty.
+    pub fn of(source: &Source<'_>, fields: &[&Field]) -> Vec<Self> {
+        let mut all = vec![Self::EMPTY; fields.len()];
+        let mut scratch = Scratch::default();
+        for block in blocks(source.count) {
+            for (field, bounds) in fields.iter().zip(&mut all) {
+                let Some(codec) = Codec::new(field.format) else { continue };
+                for offset in field.offsets() {
+                    let column = source.column(block.start, offset);
+                    let floats = scratch.decode(codec, field.format, column, block.len());
+                    bounds.add_all(floats, field.format.components());
+                }
+            }
+        }
+        all
+    }
+
+    /// Adds vectors of this many components. The others read as 0, and w as 1.
+    fn add_all(&mut self, floats: &[f32], components: usize) {
+        let chunks = floats.chunks_exact(LANES);
+        let rest = chunks.remainder();
+        let (least, greatest, nans) = vectorized(
+            #[inline(always)]
+            || {
+                let mut least = [f32::INFINITY; LANES];
+                let mut greatest = [f32::NEG_INFINITY; LANES];
+                let mut nans = [0_u32; LANES];
+                for chunk in chunks {
+                    for lane in 0..LANES {
+                        let value = chunk[lane];
+                        least[lane] = if value < least[lane] { value } else { least[lane] };
+                        greatest[lane] =
+                            if value > greatest[lane] { value } else { greatest[lane] };
+                        nans[lane] |= 0_u32.wrapping_sub(value.is_nan().into());
+                    }
+                }
+                (least, greatest, nans)
+            },
+        );
+        for (lane, component) in (0..LANES).zip((0..components).cycle()) {
+            self.widen(component, least[lane], greatest[lane], nans[lane] != 0);
+        }
+        for (&value, component) in rest.iter().zip((0..components).cycle()) {
+            self.widen(component, value, value, value.is_nan());
+        }
+        for component in components..4 {
+            let value = if component == 3 { 1.0 } else { 0.0 };
+            self.widen(component, value, value, false);
+        }
+    }
+
+    fn widen(&mut self, component: usize, least: f32, greatest: f32, has_nan: bool) {
+        self.least[component] = self.least[component].min(least);
+        self.greatest[component] = self.greatest[component].max(greatest);
+        self.has_nan[component] |= has_nan;
+    }
+
+    pub fn union(mut self, other: &Self) -> Self {
+        for c in 0..4 {
+            self.widen(c, other.least[c], other.greatest[c], other.has_nan[c]);
+        }
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.least[0] > self.greatest[0]
+    }
+
+    /// Refuses the first value of `field`, whose bounds these are, that lies outside the limit for
+    /// its component. The error names the field `target`.
+    pub fn check(
+        &self,
+        source: &Source<'_>,
+        field: &Field,
+        target: &Field,
+        limits: &[Limit],
+    ) -> Result<(), PackError> {
+        let is_within = |(c, limit): (usize, &Limit)| {
+            !self.has_nan[c] && limit.allows(self.least[c].into(), self.greatest[c].into())
+        };
+        if limits.iter().enumerate().all(is_within) {
+            return Ok(());
+        }
+        for vertex in 0..source.count {
+            for offset in field.offsets() {
+                let values = field.format.value(source.column(vertex, offset).0).to_f64();
+                for (&value, limit) in values.iter().zip(limits) {
+                    if !limit.allows(value, value) {
+                        return Err(PackError::FloatOutOfRange {
+                            field: target.to_string(),
+                            format: target.format,
+                            vertex,
+                            value,
+                            range: limit.range.clone(),
+                            mend: limit.mend,
+                        });
+                    }
+                }
+            }
+        }
+        // Only a double that is too large for a float comes here.
+        Ok(())
+    }
+}
+
+/// What one component may hold.
+#[derive(Clone)]
+pub(super) struct Limit {
+    pub range: RangeInclusive<f64>,
+    /// How far outside the range a value still rounds to its end.
+    pub slack: f64,
+    /// What to do about a value that is further out.
+    pub mend: &'static str,
+}
+
+impl Limit {
+    /// For each component of a format of floats, the values that are not clamped.
+    pub fn of(format: AnyFormat) -> Vec<Self> {
+        let limit = |component| {
+            let (range, slack) = match (Steps::of(format, component), format.component_type()) {
+                (Some(steps), _) => (steps.range, steps.step / 2.0),
+                (None, ComponentType::F16) => (-65504.0..=65504.0, 15.0),
+                (None, ComponentType::Ufloat10_11_11) if component == 2 => (0.0..=64512.0, 0.0),
+                (None, ComponentType::Ufloat10_11_11) => (0.0..=65024.0, 0.0),
+                (None, ComponentType::F32) => (f32::MIN.into()..=f32::MAX.into(), 0.0),
+                (None, _) => (f64::MIN..=f64::MAX, 0.0),
+            };
+            Self { range, slack, mend: "Fit the field with `Fit::field`, or use a wider type." }
+        };
+        (0..format.components()).map(limit).collect()
+    }
+
+    fn allows(&self, least: f64, greatest: f64) -> bool {
+        least >= self.range.start() - self.slack && greatest <= self.range.end() + self.slack
+    }
+}
+
+/// Values that lie evenly over a range.
+pub(super) struct Steps {
+    pub range: RangeInclusive<f64>,
+    pub step: f64,
+}
+
+impl Steps {
+    /// The values of one component of a format. `None` for floating point.
+    pub fn of(format: AnyFormat, component: usize) -> Option<Self> {
+        let ty = format.component_type();
+        let bits = match ty {
+            ComponentType::Fixed => {
+                let step = 1.0 / 65536.0;
+                return Some(Self { range: -32768.0..=32768.0 - step, step });
+            }
+            _ if ty.is_integer() => 8 * ty.bytes() as i32,
+            _ if ty.is_2_10_10_10() && component == 3 => 2,
+            _ if ty.is_2_10_10_10() => 10,
+            _ => return None,
+        };
+        let is_signed = ty.is_signed_integer();
+        let greatest = 2_f64.powi(bits - i32::from(is_signed)) - 1.0;
+        Some(match (format.is_normalized(), is_signed) {
+            (true, true) => Self { range: -1.0..=1.0, step: 1.0 / greatest },
+            (true, false) => Self { range: 0.0..=1.0, step: 1.0 / greatest },
+            (false, true) => Self { range: -greatest - 1.0..=greatest, step: 1.0 },
+            (false, false) => Self { range: 0.0..=greatest, step: 1.0 },
+        })
+    }
+}

@@ -1,0 +1,204 @@
+//! A conversion that scales fields into the range of their new types, and clamps nothing.
+
+use std::collections::BTreeMap;
+
+use bytemuck::AnyBitPattern;
+
+use super::{
+    Field, FittedField, Layout, Vertex,
+    bounds::{Bounds, Limit},
+    convert::{Source, convert_typed, transfer, typed_vertices},
+    fitted::Scaling,
+};
+use crate::{format::FormatClass, pack::PackError};
+
+/// The largest value that can be fitted with no overflow on the way.
+const LARGEST: f64 = 1e37;
+
+/// Converts vertices to a compact type, and scales the chosen fields into the range of theirs.
+///
+/// Fields are matched as in [`Layout::convert`], but nothing is clamped: a value of any other field
+/// that its new type cannot hold is an error, as is one that is not finite. A value within half a
+/// step of the range, such as the 1.000001 of a normal, only rounds.
+///
+/// ```
+/// use glattrib::{Fit, PackedSnorm, Snorm16, Unorm16, Vertex};
+///
+/// #[derive(Clone, Copy, Vertex)]
+/// struct Loaded { position: [f32; 3], normal: [f32; 3], uv: [f32; 2] }
+///
+/// #[derive(Clone, Copy, Vertex, bytemuck::AnyBitPattern)]
+/// struct Compact { position: [Snorm16; 4], normal: PackedSnorm, uv: [Unorm16; 2] }
+///
+/// let loaded = [-40.0, 60.0].map(|x| Loaded { position: [x, 0.0, 0.0], normal: [0.0, 1.0, 0.0], uv: [x; 2] });
+/// let (compact, fitted) = Fit::new().position("position").field("uv").convert::<_, Compact>(&loaded)?;
+///
+/// // The model matrix takes this in, and the shader reads `uv_offset + uv_scale * uv`.
+/// assert_eq!(fitted["position"].matrix()[0], [50.0, 0.0, 0.0, 0.0]);
+/// let uv = fitted["uv"];
+/// assert_eq!(uv.offset[0] + uv.scale[0] * compact[1].uv[0].to_f32(), 60.0);
+/// assert!(uv.greatest_error < 0.001);
+/// # Ok::<(), glattrib::pack::PackError>(())
+/// ```
+///
+/// Each conversion finds the bounds of its own vertices. For meshes that must meet without cracks,
+/// [`include`](Self::include) them all first. Values pass through `f32`, so take a local origin off
+/// doubles that are far from zero.
+#[derive(Clone, Debug, Default)]
+#[doc(alias = "quantize", alias = "quantise")]
+pub struct Fit {
+    chosen: BTreeMap<String, Chosen>,
+}
+
+static_assertions::assert_impl_all!(Fit: Send, Sync);
+
+#[derive(Clone, Debug)]
+struct Chosen {
+    is_position: bool,
+    /// The bounds of all that has been included.
+    shared: Option<Bounds>,
+}
+
+impl Fit {
+    /// With no field chosen, it is a conversion that refuses to clamp.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses a field, and gives each of its components an offset and a scale of its own.
+    #[must_use]
+    pub fn field(mut self, name: &str) -> Self {
+        self.chosen.insert(name.to_owned(), Chosen { is_position: false, shared: None });
+        self
+    }
+
+    /// Chooses a field of positions. One scale serves x, y and z, so that normals stay right, and w
+    /// is stored as it is.
+    #[must_use]
+    pub fn position(mut self, name: &str) -> Self {
+        self.chosen.insert(name.to_owned(), Chosen { is_position: true, shared: None });
+        self
+    }
+
+    /// Widens the range that all later conversions share, so that it covers these vertices.
+    ///
+    /// Equal values then get equal codes in every mesh, and one [`FittedField`] restores them all.
+    ///
+    /// # Errors
+    ///
+    /// If a chosen field is missing, holds integers, or has a value that is not finite. The range
+    /// is then as it was.
+    pub fn include<V: Vertex>(&mut self, vertices: &[V]) -> Result<(), PackError> {
+        let typed = typed_vertices::<V>()?;
+        self.include_bytes(typed.layout(), &typed.bytes(vertices))
+    }
+
+    /// [`include`](Self::include) for a layout that is known only at run time.
+    ///
+    /// # Errors
+    ///
+    /// As for `include`, or if the bytes are no whole number of vertices.
+    pub fn include_bytes(&mut self, layout: &Layout, vertices: &[u8]) -> Result<(), PackError> {
+        let source = Source::new(layout, vertices)?;
+        let fields = self.fields_of(layout)?;
+        let all = Bounds::of(&source, &fields);
+        for (field, bounds) in fields.iter().zip(&all) {
+            bounds.check(&source, field, field, &[(); 4].map(|()| fittable()))?;
+        }
+        for (chosen, bounds) in self.chosen.values_mut().zip(&all) {
+            chosen.shared = Some(chosen.shared.unwrap_or(Bounds::EMPTY).union(bounds));
+        }
+        Ok(())
+    }
+
+    /// Gives the converted vertices, and for each chosen field, by its name, what restores it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Layout::convert`]. Also if a chosen field is missing or holds integers, or a value
+    /// is not finite, would be clamped, or lies outside the range that has been included.
+    pub fn convert<A: Vertex, B: Vertex + AnyBitPattern>(
+        &self,
+        vertices: &[A],
+    ) -> Result<(Vec<B>, BTreeMap<String, FittedField>), PackError> {
+        convert_typed(vertices, |from, vertices, to, out| {
+            self.convert_bytes(from, vertices, to, out)
+        })
+    }
+
+    /// [`convert`](Self::convert) for layouts that are known only at run time. Padding in `out` is
+    /// left alone.
+    ///
+    /// # Errors
+    ///
+    /// As for `convert`. `out` is then unchanged.
+    pub fn convert_bytes(
+        &self,
+        from: &Layout,
+        vertices: &[u8],
+        to: &Layout,
+        out: &mut [u8],
+    ) -> Result<BTreeMap<String, FittedField>, PackError> {
+        let source = Source::new(from, vertices)?;
+        let mut pairs = source.pairs(to, out)?;
+        self.fields_of(to)?;
+        let fields: Vec<&Field> = pairs.iter().map(|pair| pair.from).collect();
+
+        let mut all_fitted = BTreeMap::new();
+        for (pair, bounds) in pairs.iter_mut().zip(Bounds::of(&source, &fields)) {
+            let format = pair.to.format;
+            let mut limits = Limit::of(format);
+            let Some((name, chosen)) = pair.to.name().and_then(|n| self.chosen.get_key_value(n))
+            else {
+                bounds.check(&source, pair.from, pair.to, &limits)?;
+                continue;
+            };
+            let scaled = format.components().min(if chosen.is_position { 3 } else { 4 });
+            for (component, limit) in limits[..scaled].iter_mut().enumerate() {
+                *limit = chosen.limit(component);
+            }
+            bounds.check(&source, pair.from, pair.to, &limits)?;
+
+            let bounds = chosen.shared.unwrap_or(bounds);
+            let fitted = FittedField::new(&bounds, format, scaled, chosen.is_position);
+            pair.scaling = Some(Scaling::new(&fitted, format.components()));
+            all_fitted.insert(name.clone(), fitted);
+        }
+        transfer(&source, to, out, &pairs);
+        Ok(all_fitted)
+    }
+
+    /// The chosen fields, in order of name.
+    fn fields_of<'a>(&self, layout: &'a Layout) -> Result<Vec<&'a Field>, PackError> {
+        let mut fields = Vec::new();
+        for name in self.chosen.keys() {
+            let field = layout.field(name)?;
+            if field.format.class() == FormatClass::Int {
+                return Err(PackError::IncompatibleField {
+                    field: field.to_string(),
+                    from: field.shape(),
+                    to: "a fitted range".to_owned(),
+                });
+            }
+            fields.push(field);
+        }
+        Ok(fields)
+    }
+}
+
+impl Chosen {
+    fn limit(&self, component: usize) -> Limit {
+        let Some(shared) = &self.shared else { return fittable() };
+        let least = f64::from(shared.least[component]);
+        let greatest = f64::from(shared.greatest[component]);
+        Limit {
+            range: least..=greatest,
+            slack: 0.0,
+            mend: "Pass every mesh to `Fit::include` before you convert the first.",
+        }
+    }
+}
+
+fn fittable() -> Limit {
+    Limit { range: -LARGEST..=LARGEST, slack: 0.0, mend: "Scale the model down." }
+}
