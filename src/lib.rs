@@ -212,13 +212,13 @@ pub mod __private {
     };
 }
 
-/// Runs the manual's code as doctests.
+/// Runs the manual's code as doctests. tests/guide runs the guide's.
 #[cfg(doctest)]
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
-    #[doc = include_str!("../docs/guide.md")]
-    struct Guide;
     #[doc = include_str!("../docs/gl-map.md")]
     struct GlMap;
+    #[doc = include_str!("../docs/sharing.md")]
+    struct Sharing;
 }

@@ -9,11 +9,8 @@ use super::{
 };
 use crate::{
     format::{AnyFormat, ComponentType},
-    pack::{Codec, PackError, vectorized},
+    pack::{Codec, Extremes, PackError},
 };
-
-/// A whole number of vectors of any size, and of vector registers.
-pub(super) const LANES: usize = 24;
 
 /// The least and the greatest value of each component, as a shader reads them.
 #[derive(Clone, Copy, Debug)]
@@ -27,54 +24,46 @@ impl Bounds {
     pub const EMPTY: Self =
         Self { least: [f32::INFINITY; 4], greatest: [f32::NEG_INFINITY; 4], has_nan: [false; 4] };
 
-    /// The bounds of each field, in one pass over the vertices. Those of integers stay empty.
+    /// The bounds of each field. Those of integers stay empty.
     pub fn of(source: &Source<'_>, fields: &[&Field]) -> Vec<Self> {
+        let is_f32 = |field: &Field| field.format.component_type() == ComponentType::F32;
+        let stride = source.layout.stride();
+        // Floats are compared where they lie, and the other words of a vertex along with them.
+        let has_f32 = fields.iter().any(|field| is_f32(field));
+        let mut in_place = Extremes::new(stride, if has_f32 { source.count } else { 0 });
+        if has_f32 {
+            in_place.add(source.bytes);
+        }
+
         let mut all = vec![Self::EMPTY; fields.len()];
-        let mut scratch = Scratch::default();
-        for block in blocks(source.count) {
-            for (field, bounds) in fields.iter().zip(&mut all) {
-                let Some(codec) = Codec::new(field.format) else { continue };
-                for offset in field.offsets() {
-                    let column = source.column(block.start, offset);
-                    let floats = scratch.decode(codec, field.format, column, block.len());
-                    bounds.add_all(floats, field.format.components());
+        for (field, bounds) in fields.iter().zip(&mut all) {
+            let Some(codec) = Codec::new(field.format) else { continue };
+            let components = field.format.components();
+            for offset in field.offsets() {
+                if is_f32(field) {
+                    bounds.add(&in_place, offset, components);
+                } else {
+                    bounds.add(
+                        &decoded_extremes(source, codec, field.format, offset),
+                        0,
+                        components,
+                    );
                 }
             }
         }
         all
     }
 
-    /// Adds vectors of this many components. The others read as 0, and w as 1.
-    fn add_all(&mut self, floats: &[f32], components: usize) {
-        let chunks = floats.chunks_exact(LANES);
-        let rest = chunks.remainder();
-        let (least, greatest, nans) = vectorized(
-            #[inline(always)]
-            || {
-                let mut least = [f32::INFINITY; LANES];
-                let mut greatest = [f32::NEG_INFINITY; LANES];
-                let mut nans = [0_u32; LANES];
-                for chunk in chunks {
-                    for lane in 0..LANES {
-                        let value = chunk[lane];
-                        least[lane] = if value < least[lane] { value } else { least[lane] };
-                        greatest[lane] =
-                            if value > greatest[lane] { value } else { greatest[lane] };
-                        nans[lane] |= 0_u32.wrapping_sub(value.is_nan().into());
-                    }
-                }
-                (least, greatest, nans)
-            },
-        );
-        for (lane, component) in (0..LANES).zip((0..components).cycle()) {
-            self.widen(component, least[lane], greatest[lane], nans[lane] != 0);
-        }
-        for (&value, component) in rest.iter().zip((0..components).cycle()) {
-            self.widen(component, value, value, value.is_nan());
-        }
-        for component in components..4 {
-            let value = if component == 3 { 1.0 } else { 0.0 };
-            self.widen(component, value, value, false);
+    /// Adds the vectors at `offset`. The components that they lack read as 0, and w as 1.
+    fn add(&mut self, extremes: &Extremes, offset: usize, components: usize) {
+        for c in 0..4 {
+            let missing = if c == 3 { 1.0 } else { 0.0 };
+            let (least, greatest) = match extremes.at(offset + 4 * c.min(components - 1)) {
+                None => return,
+                Some(_) if c >= components => (missing, missing),
+                Some(found) => found,
+            };
+            self.widen(c, least, greatest, least.is_nan() || greatest.is_nan());
         }
     }
 
@@ -130,6 +119,22 @@ impl Bounds {
         // Only a double that is too large for a float comes here.
         Ok(())
     }
+}
+
+/// The extremes of one column that is not `f32`, once it is decoded.
+fn decoded_extremes(
+    source: &Source<'_>,
+    codec: Codec,
+    format: AnyFormat,
+    offset: usize,
+) -> Extremes {
+    let mut scratch = Scratch::default();
+    let mut extremes = Extremes::new(4 * format.components(), source.count);
+    for block in blocks(source.count) {
+        let column = source.column(block.start, offset);
+        extremes.add(bytemuck::cast_slice(scratch.decode(codec, format, column, block.len())));
+    }
+    extremes
 }
 
 /// What one component may hold.

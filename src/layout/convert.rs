@@ -202,8 +202,8 @@ pub(super) fn blocks(count: usize) -> impl Iterator<Item = Range<usize>> {
 
 /// Vertices to read, whose layout and length have been checked.
 pub(super) struct Source<'a> {
-    layout: &'a Layout,
-    bytes: &'a [u8],
+    pub layout: &'a Layout,
+    pub bytes: &'a [u8],
     pub count: usize,
 }
 

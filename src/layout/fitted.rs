@@ -1,6 +1,6 @@
 //! The offset and the scale that take a field's values into the range of a format, and back.
 
-use super::bounds::{Bounds, LANES, Steps};
+use super::bounds::{Bounds, Steps};
 use crate::{
     format::{AnyFormat, ComponentType},
     pack::vectorized,
@@ -88,16 +88,19 @@ fn usable_steps(format: AnyFormat, component: usize) -> Steps {
 
 /// Takes vectors into the range of their format: the reverse of a [`FittedField`].
 pub(super) struct Scaling {
-    offset: [f32; LANES],
-    factor: [f32; LANES],
+    /// Each has the components of a row of vectors, which fill whole vector registers.
+    offsets: Vec<f32>,
+    factors: Vec<f32>,
 }
 
 impl Scaling {
+    const ROW: usize = 32;
+
     pub fn new(fitted: &FittedField, components: usize) -> Self {
-        let inverse = fitted.scale.map(|scale| if scale == 0.0 { 0.0 } else { 1.0 / scale });
+        let factor = fitted.scale.map(|scale| if scale == 0.0 { 0.0 } else { 1.0 / scale });
         Self {
-            offset: std::array::from_fn(|lane| fitted.offset[lane % components]),
-            factor: std::array::from_fn(|lane| inverse[lane % components]),
+            offsets: fitted.offset[..components].repeat(Self::ROW),
+            factors: factor[..components].repeat(Self::ROW),
         }
     }
 
@@ -105,19 +108,14 @@ impl Scaling {
         vectorized(
             #[inline(always)]
             || {
-                let mut chunks = floats.chunks_exact_mut(LANES);
-                for chunk in &mut chunks {
-                    self.apply_to_chunk(chunk);
+                for row in floats.chunks_mut(self.offsets.len()) {
+                    for ((value, offset), factor) in
+                        row.iter_mut().zip(&self.offsets).zip(&self.factors)
+                    {
+                        *value = (*value - offset) * factor;
+                    }
                 }
-                self.apply_to_chunk(chunks.into_remainder());
             },
         );
-    }
-
-    #[inline(always)]
-    fn apply_to_chunk(&self, chunk: &mut [f32]) {
-        for ((value, offset), factor) in chunk.iter_mut().zip(self.offset).zip(self.factor) {
-            *value = (*value - offset) * factor;
-        }
     }
 }

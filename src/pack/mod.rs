@@ -23,12 +23,14 @@
 //! [`convert_vertices`](crate::convert_vertices).
 
 mod error;
+mod extremes;
 mod floats;
 mod indices;
 mod simd;
 mod strided;
 
 pub use error::PackError;
+pub(crate) use extremes::Extremes;
 pub(crate) use floats::Codec;
 pub use floats::{Packable, decode, encode};
 pub(crate) use indices::IndexSpan;

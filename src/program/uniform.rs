@@ -17,6 +17,7 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct UniformLocation {
     program: u64,
+    program_name: u32,
     /// Its place among the program's uniforms.
     uniform: u32,
     /// The active elements from this one to the end of the array. It is at least 1.
@@ -181,34 +182,37 @@ impl Program {
         let data: &[u8] = bytemuck::cast_slice(elements.as_ref());
 
         if at.program == self.id {
+            let program = Some(at.program_name);
             if at.direct_type == T::TYPE.code() && (count == 1 || count <= at.room as usize) {
-                gl.current()?.set_uniform(Some(self.gl_name()), at.location, T::TYPE, count, data);
+                gl.current()?.set_uniform(program, at.location, T::TYPE, count, data);
                 return Ok(());
             }
             match T::WHOLE {
                 Some(whole) if at.direct_type == whole.code() => {
-                    gl.current()?.set_uniform(Some(self.gl_name()), at.location, whole, 1, data);
+                    gl.current()?.set_uniform(program, at.location, whole, 1, data);
                     return Ok(());
                 }
                 _ => {}
             }
         }
-        self.set_by_declaration(gl, &at, &Given { ty: T::TYPE, whole: T::WHOLE, count, data })
+        let given = Given { at, ty: T::TYPE, whole: T::WHOLE, count, data };
+        self.set_out_of_line(gl, &given).map_err(|error| *error)
     }
 
+    /// The box keeps the caller's own result out of memory.
     #[cold]
     #[inline(never)]
-    fn set_by_declaration(
-        &self,
-        gl: &Context,
-        at: &UniformLocation,
-        given: &Given<'_>,
-    ) -> Result<(), Error> {
+    fn set_out_of_line(&self, gl: &Context, given: &Given<'_>) -> Result<(), Box<Error>> {
+        self.set_by_declaration(gl, given).map_err(Box::new)
+    }
+
+    fn set_by_declaration(&self, gl: &Context, given: &Given<'_>) -> Result<(), Error> {
+        let at = given.at;
         if at.program != self.id {
             let object = "the uniform location".to_owned();
             return Err(Error::ForeignObject { object, owner: "program" });
         }
-        let (ty, count) = self.check_uniform(gl, at, given)?;
+        let (ty, count) = self.check_uniform(gl, given)?;
         let count = count.min(at.room as usize);
         let data = &given.data[..count * ty.bytes()];
 
@@ -230,12 +234,8 @@ impl Program {
     }
 
     /// Gives the type and the number of elements that the value is to be sent as.
-    fn check_uniform(
-        &self,
-        gl: &Context,
-        at: &UniformLocation,
-        given: &Given<'_>,
-    ) -> Result<(GlslType, usize), Error> {
+    fn check_uniform(&self, gl: &Context, given: &Given<'_>) -> Result<(GlslType, usize), Error> {
+        let at = given.at;
         let uniform = &self.uniforms[at.uniform as usize];
         let is_sampler = uniform.ty.scalar == Scalar::Sampler;
         let wanted = if is_sampler { TEXTURE_UNIT } else { uniform.ty };
@@ -287,6 +287,7 @@ impl Program {
         let is_direct = gl.supports(Capability::ProgramUniforms);
         UniformLocation {
             program: self.id,
+            program_name: self.gl_name(),
             uniform: uniform as u32,
             room: variable.len - element,
             location,
@@ -310,8 +311,9 @@ impl Program {
     }
 }
 
-/// A value with its Rust type erased.
+/// A value with its Rust type erased, and where it is to go.
 struct Given<'a> {
+    at: UniformLocation,
     /// The type of each of the `count` elements.
     ty: GlslType,
     /// The vector or matrix that the elements could make together.

@@ -19,7 +19,7 @@ struct NotPlain {
 
 #[derive(Clone, Copy, Vertex)]
 struct NoConversion {
-    #[vertex(into = u8)]
+    #[vertex(into = Unorm8)]
     letter: char,
 }
 

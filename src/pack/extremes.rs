@@ -1,0 +1,57 @@
+//! The least and the greatest float at each place of a vertex, in one pass over the vertices.
+
+use super::vectorized;
+
+/// The vertices that are compared side by side. Their words fill whole vector registers.
+const ROW: usize = 16;
+
+/// For each word of a row of vertices, the extremes of all the rows, as [`order`] gives them.
+pub(crate) struct Extremes {
+    stride: usize,
+    least: Vec<i32>,
+    greatest: Vec<i32>,
+}
+
+impl Extremes {
+    /// For `count` vertices, whose `stride` is a multiple of 4.
+    pub fn new(stride: usize, count: usize) -> Self {
+        let words = count.min(ROW) * (stride / 4);
+        Self { stride, least: vec![i32::MAX; words], greatest: vec![i32::MIN; words] }
+    }
+
+    /// Adds vertices that start a row, as any multiple of 16 does.
+    pub fn add(&mut self, vertices: &[u8]) {
+        let Self { stride, least, greatest } = self;
+        vectorized(
+            #[inline(always)]
+            || {
+                for row in vertices.chunks(stride.saturating_mul(ROW)) {
+                    let words: &[[u8; 4]] = bytemuck::cast_slice(&row[..row.len() / 4 * 4]);
+                    for ((word, least), greatest) in
+                        words.iter().zip(&mut *least).zip(&mut *greatest)
+                    {
+                        let key = order(i32::from_ne_bytes(*word));
+                        *least = key.min(*least);
+                        *greatest = key.max(*greatest);
+                    }
+                }
+            },
+        );
+    }
+
+    /// The least and the greatest float at an offset, one of which is NaN if any float there was.
+    /// `None` if there are no vertices.
+    pub fn at(&self, offset: usize) -> Option<(f32, f32)> {
+        let words = (offset / 4..self.least.len()).step_by(self.stride / 4);
+        let least = words.clone().map(|word| self.least[word]).min()?;
+        let greatest = words.map(|word| self.greatest[word]).max()?;
+        let float = |key: i32| f32::from_bits(order(key) as u32);
+        Some((float(least), float(greatest)))
+    }
+}
+
+/// Turns a float's bits into an integer of the same order, with NaN beyond the infinities, and back.
+#[inline(always)]
+fn order(bits: i32) -> i32 {
+    bits ^ ((bits >> 31) & i32::MAX)
+}
