@@ -1,6 +1,6 @@
 //! Uniform blocks: listing them, and choosing the binding point that each one reads.
 
-use super::{Program, suggest};
+use super::{Program, suggest, unless_lost};
 use crate::{context::Context, driver::UniformBlock, error::Error};
 
 impl Program {
@@ -44,7 +44,8 @@ impl Program {
             binding.into(),
             0..driver.uniform_binding_points().into(),
             "GL_MAX_UNIFORM_BUFFER_BINDINGS",
-        )?;
+        )
+        .map_err(|error| unless_lost(driver, error))?;
         driver.bind_uniform_block(self.gl_name(), block, binding);
         Ok(())
     }

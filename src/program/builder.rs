@@ -3,6 +3,7 @@ use std::ffi::CString;
 use super::{
     Feed, Origin, Program, link,
     source::{Dialect, Source},
+    unless_lost,
 };
 use crate::{
     context::{AttribIndex, Context, Ownership},
@@ -123,7 +124,7 @@ impl<'a> ProgramBuilder<'a> {
         for source in &sources {
             let text = source.with_header(dialect);
             let compiled = driver.attach_shader(handle.name(), source.stage, &text);
-            compiled.map_err(|log| source.error(log))?;
+            compiled.map_err(|log| unless_lost(driver, source.error(log)))?;
         }
         let inputs = link::link(driver, handle.name(), &feeds, &bound, &varyings)?;
         if !varyings.is_empty() {

@@ -5,7 +5,7 @@
 
 use std::ffi::CString;
 
-use super::{Feed, ShaderInput, input::location_mask};
+use super::{Feed, ShaderInput, input::location_mask, unless_lost};
 use crate::{
     driver::{Driver, Object},
     error::Error,
@@ -36,7 +36,8 @@ pub(super) fn link(
     for &(name, location) in &names {
         driver.bind_attrib_location(program, location, name);
     }
-    let mut inputs = link_with(driver, program, varyings).map_err(|log| Error::Link { log })?;
+    let failure = |log| unless_lost(driver, Error::Link { log });
+    let mut inputs = link_with(driver, program, varyings).map_err(failure)?;
 
     let max_attribs = driver.features().limits.max_attribs;
     let supplied = feeds.iter().fold(0, |mask, feed| mask | 1 << feed.location);
@@ -59,7 +60,7 @@ pub(super) fn link(
                 taken |= 1 << (first.to + first.input.columns() - 1);
                 moves = move_away(driver, program, &unbound, supplied, taken);
             }
-            (Err(log), None) => return Err(Error::Link { log }),
+            (Err(log), None) => return Err(failure(log)),
         }
     }
 

@@ -124,7 +124,12 @@ impl Program {
             if element >= self.uniforms[uniform].len {
                 return Ok(None);
             }
-            let location = gl.current()?.uniform_location(self.gl_name(), name);
+            let driver = gl.current()?;
+            let location = driver.uniform_location(self.gl_name(), name);
+            // A lost context answers -1, or 0.
+            if matches!(location, None | Some(0)) && driver.is_lost() {
+                return Err(Error::ContextLost {});
+            }
             return Ok(location.map(|location| self.location_of(gl, uniform, element, location)));
         }
         self.check_not_in_block(name)?;

@@ -1,10 +1,12 @@
 //! Runs an example in a window, or for one frame into a file.
 
 use std::{
+    cell::Cell,
     ffi::{CStr, c_void},
     ops::Deref,
     path::PathBuf,
     process::ExitCode,
+    rc::Rc,
 };
 
 use clap::Parser;
@@ -25,6 +27,8 @@ pub struct Output {
 
 /// What an example is given to set itself up. It dereferences to the [`Context`].
 pub struct Host<'a> {
+    /// While a UI keeps this true, dragging does not orbit the camera.
+    pub is_pointer_taken: Rc<Cell<bool>>,
     pub(crate) gl: Context,
     loader: &'a dyn Fn(&CStr) -> *const c_void,
 }
@@ -44,7 +48,7 @@ impl<'a> Host<'a> {
                 gl.sys().Enable(sys::PROGRAM_POINT_SIZE);
             }
         }
-        Ok(Self { gl, loader })
+        Ok(Self { is_pointer_taken: Rc::default(), gl, loader })
     }
 
     /// A GL function, for other GL code.

@@ -8,6 +8,10 @@ pub struct Frame {
     pub time: f32,
     /// The width and the height in pixels.
     pub size: (u32, u32),
+    /// Where the mouse is, in pixels from the top left.
+    pub pointer: (f32, f32),
+    /// Whether its left button is down.
+    pub is_pressed: bool,
     pub(crate) yaw: f32,
     pub(crate) pitch: f32,
     pub(crate) distance: f32,
@@ -18,7 +22,15 @@ impl Frame {
     pub const BACKGROUND: [f32; 4] = [0.07, 0.08, 0.11, 1.0];
 
     pub(crate) fn new(size: (u32, u32), time: f32) -> Self {
-        Self { time, size, yaw: 0.6, pitch: 0.45, distance: 2.9 }
+        Self {
+            time,
+            size,
+            pointer: (-1.0, -1.0),
+            is_pressed: false,
+            yaw: 0.6,
+            pitch: 0.45,
+            distance: 2.9,
+        }
     }
 
     /// The width over the height.

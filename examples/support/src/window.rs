@@ -1,6 +1,6 @@
 //! A resizable window with an orbiting camera.
 
-use std::{num::NonZeroU32, time::Instant};
+use std::{cell::Cell, num::NonZeroU32, rc::Rc, time::Instant};
 
 use glattrib::Context;
 use glutin::{
@@ -53,6 +53,7 @@ struct Open<D> {
     start: Instant,
     cursor: PhysicalPosition<f64>,
     dragging: bool,
+    is_pointer_taken: Rc<Cell<bool>>,
 }
 
 impl<S, D> App<'_, S, D> {
@@ -125,6 +126,7 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
             start,
             cursor,
             dragging: false,
+            is_pointer_taken: host.is_pointer_taken,
         })
     }
 
@@ -139,11 +141,14 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
                 self.window.request_redraw();
             }
             WindowEvent::MouseInput { state, button: MouseButton::Left, .. } => {
-                self.dragging = state.is_pressed()
+                self.dragging = state.is_pressed();
+                // Even a click between two frames is seen by one.
+                self.frame.is_pressed |= self.dragging;
             }
             WindowEvent::CursorMoved { position, .. } => {
                 let last = std::mem::replace(&mut self.cursor, position);
-                if self.dragging {
+                self.frame.pointer = position.into();
+                if self.dragging && !self.is_pointer_taken.get() {
                     self.frame.yaw -= 0.006 * (position.x - last.x) as f32;
                     self.frame.pitch =
                         (self.frame.pitch + 0.006 * (position.y - last.y) as f32).clamp(-1.5, 1.5);
@@ -169,6 +174,7 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
             self.frame = Frame { time: self.start.elapsed().as_secs_f32(), size, ..self.frame };
             self.frame.clear(&self.gl);
             (self.draw)(&self.gl, &self.frame)?;
+            self.frame.is_pressed = self.dragging;
             self.window.pre_present_notify();
             self.surface.swap_buffers(&self.context)?;
             self.window.request_redraw();

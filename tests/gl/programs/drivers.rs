@@ -100,3 +100,24 @@ fn adopting_a_program_raises_no_error_where_errors_are_undefined() {
     }
     assert_eq!(ERRORS.get(), 0);
 }
+
+#[test]
+fn a_lost_context_is_named_as_the_cause() {
+    let gl = Rig::new();
+    let inputs = "uniform float list[2]; uniform Block { float member; };";
+    let program = Echo::new(&gl, &[], inputs, &["list[1] + member"]).program;
+    let errors = recorder::with_fault(
+        |_, _| true,
+        || {
+            [
+                Program::new(&gl, &[], "void main() {}", "void main() {}").err(),
+                unsafe { Program::adopt(&gl, program.gl_name(), Ownership::Borrowed) }.err(),
+                program.optional_uniform(&gl, "list[1]").err(),
+                program.bind_uniform_block(&gl, "Block", 0).err(),
+            ]
+        },
+    );
+    for error in errors {
+        assert!(matches!(error, Some(Error::ContextLost { .. })), "{error:?}");
+    }
+}
