@@ -141,9 +141,10 @@ fn fitting(report: &mut Report, vertices: &[Loaded]) {
         [("fit_vs_convert", model.len(), 40), ("fit_small_vs_convert", 10_000, 2000)]
     {
         let model = &model[..count];
-        let fitted = || seconds(|| fit.convert::<_, Compact>(black_box(model)).expect("it fits"));
-        let clamped =
-            || seconds(|| convert_vertices::<_, Compact>(black_box(model)).expect("they match"));
+        let fit_model = || fit.convert::<_, Compact>(black_box(model)).expect("it fits");
+        let clamp_model = || convert_vertices::<_, Compact>(black_box(model)).expect("they match");
+        let fitted = || seconds(|| drop(black_box(fit_model())));
+        let clamped = || seconds(|| drop(black_box(clamp_model())));
         report.ratio(name, compare(pairs, fitted, clamped));
     }
 }
