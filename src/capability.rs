@@ -84,6 +84,8 @@ capabilities! {
     BufferStorage: (4, 4) ["GL_ARB_buffer_storage"], never ["GL_EXT_buffer_storage"];
     /// Debug messages, and labels that tools can show.
     Debug: (4, 3) ["GL_KHR_debug"], (3, 2) ["GL_KHR_debug"];
+    /// Capturing into vertices that have padding or skipped fields.
+    FeedbackGaps: (4, 0) ["GL_ARB_transform_feedback3"], never [];
 }
 
 impl Capability {

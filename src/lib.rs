@@ -40,7 +40,8 @@
 //! | upload | [`Mesh`], or [`VertexBuffer`], [`IndexBuffer`] and [`VertexArray`] |
 //! | draw | [`Program`], [`Pass`], [`Draw`] |
 //! | draw many meshes in one call | [`MeshPool`] |
-//! | draw what changes every frame | [`Stream`] |
+//! | draw what changes every frame | [`Stream`], [`VertexBuffer::dynamic`], [`Pass::with_instances`] |
+//! | compute vertices on the GPU | [`Pass::capture`] |
 //! | make vertices smaller | [`Fit`], [`convert_vertices`], [`pack`] |
 //! | port C code | [`VertexArray::set_pointer`], [`Pass::set_constant`], or search for the GL name |
 //!
@@ -194,7 +195,7 @@ pub use layout::{
     vertex_bytes,
 };
 pub use mesh::{Batch, Mesh, MeshId, MeshPool, MeshRange, Stream};
-pub use pass::{Draw, Pass, StateGuard};
+pub use pass::{Capture, Captured, Draw, Pass, StateGuard};
 pub use program::{Program, ProgramBuilder, ShaderInput, UniformKey, UniformLocation};
 pub use types::{
     Bgra8, Fixed, IndexValue, Narrowed, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUfloat,

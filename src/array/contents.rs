@@ -77,6 +77,13 @@ impl Contents {
         }
     }
 
+    /// Whether one of the buffers has this GL name.
+    pub fn has_buffer(&self, name: u32) -> bool {
+        let mut found = false;
+        self.for_each_buffer(|buffer| found |= buffer.handle.name() == name);
+        found
+    }
+
     /// The supply of each binding that `format` reads. `format` is the array's own, or that with
     /// a list of instances, whose binding is left out.
     ///

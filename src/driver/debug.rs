@@ -75,7 +75,7 @@ impl Driver {
             Object::Buffer(name) => (sys::BUFFER, name),
             Object::Array(name) => (sys::VERTEX_ARRAY, name),
             Object::Program(name) => (sys::PROGRAM, name),
-            Object::Fence(_) => return,
+            Object::Query(_) | Object::Fence(_) => return,
         };
         // GL guarantees room for 255 bytes. Some drivers ignore a length of 0, so a NUL ends it.
         let len = (0..=label.len().min(255)).rfind(|&len| label.is_char_boundary(len)).unwrap_or(0);

@@ -46,6 +46,8 @@ pub(crate) struct Features {
     workarounds: u64,
     /// Whether other code can make immutable buffers, which no option changes.
     pub(super) immutable_buffers: bool,
+    /// Whether other code can bind a buffer for the results of queries.
+    pub(super) has_query_buffers: bool,
     /// Capabilities whose functions have a suffix, as ES extensions give them.
     pub(super) suffixes: Vec<(Capability, &'static str)>,
 }
@@ -65,6 +67,7 @@ impl Features {
             capabilities: 0,
             workarounds: 0,
             immutable_buffers: false,
+            has_query_buffers: false,
             suffixes: Vec::new(),
         };
         let es = this.info.api == Api::Gles;
@@ -78,6 +81,8 @@ impl Features {
                 this.suffixes.push((capability, &extension[3..6]));
             }
         }
+        this.has_query_buffers = !es
+            && (this.info.version >= (4, 4) || extensions.contains("GL_ARB_query_buffer_object"));
         this.immutable_buffers = this.has(Capability::BufferStorage);
         for &workaround in Workaround::ALL {
             let forced = options.workarounds.iter().rfind(|(which, _)| *which == workaround);

@@ -16,7 +16,8 @@ const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertex
     GetError GetProgramInfoLog GetProgramiv GetShaderInfoLog GetShaderiv GetUniformLocation \
     GetVertexAttribIiv GetVertexAttribIuiv GetVertexAttribPointerv GetVertexAttribfv \
     GetVertexAttribiv IsBuffer IsEnabled IsProgram IsVertexArray LinkProgram MapBufferRange \
-    ShaderSource TransformFeedbackVaryings UnmapBuffer UseProgram VertexAttribDivisor \
+    BeginTransformFeedback BindBufferBase BindBufferRange EndTransformFeedback \
+    GetTransformFeedbackVarying ShaderSource TransformFeedbackVaryings UnmapBuffer UseProgram VertexAttribDivisor \
     VertexAttribIPointer VertexAttribPointer VertexAttribI4i VertexAttribI4iv VertexAttribI4ui \
     VertexAttribI4uiv VertexAttrib#f VertexAttrib#fv Uniform#fv Uniform#iv Uniform#uiv UniformMatrix#fv";
 
@@ -40,6 +41,9 @@ const fn of(capability: C) -> Names {
         C::DoubleUniforms => "Uniform#dv UniformMatrix#dv",
         C::ProgramUniforms => {
             "ProgramUniform#fv ProgramUniform#iv ProgramUniform#uiv ProgramUniformMatrix#fv"
+        }
+        C::GeometryShaders => {
+            "BeginQuery DeleteQueries EndQuery GenQueries GetQueryObjectuiv GetQueryiv"
         }
         C::Tessellation => "PatchParameteri",
         C::BaseVertex => {

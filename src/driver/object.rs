@@ -7,6 +7,7 @@ pub(crate) enum Object {
     Buffer(u32),
     Array(u32),
     Program(u32),
+    Query(u32),
     Fence(Fence),
 }
 
@@ -15,7 +16,9 @@ impl Object {
     #[inline]
     pub fn name(self) -> u32 {
         match self {
-            Self::Buffer(name) | Self::Array(name) | Self::Program(name) => name,
+            Self::Buffer(name) | Self::Array(name) | Self::Program(name) | Self::Query(name) => {
+                name
+            }
             Self::Fence(_) => 0,
         }
     }
@@ -25,6 +28,7 @@ impl Object {
             Self::Buffer(_) => "buffer",
             Self::Array(_) => "vertex array",
             Self::Program(_) => "program",
+            Self::Query(_) => "query",
             Self::Fence(_) => "fence",
         }
     }
@@ -46,6 +50,7 @@ impl Driver {
                     }
                     gl.DeleteProgram(name);
                 }
+                Object::Query(name) => gl.DeleteQueries(1, &name),
                 Object::Fence(fence) => gl.DeleteSync(fence.0),
             }
         }

@@ -41,6 +41,10 @@ impl ShaderStage {
         }
     }
 
+    pub(super) const fn to_gl(self) -> u32 {
+        self.facts().0
+    }
+
     pub(crate) const fn required_capability(self) -> Option<Capability> {
         self.facts().2
     }

@@ -114,6 +114,24 @@ impl Driver {
         words.max(0) as u32 / 2
     }
 
+    /// The outputs that transform feedback captures. They have no location.
+    pub fn feedback_outputs(&self, program: u32) -> Vec<Variable> {
+        let count = self.program_count(program, sys::TRANSFORM_FEEDBACK_VARYINGS);
+        let longest = self.program_count(program, sys::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH);
+        let output = |index| {
+            let active = self.active(program, index, longest, Gl::GetTransformFeedbackVarying);
+            Variable {
+                name: active.bare_name().to_owned(),
+                ty: active.ty,
+                len: active.len,
+                declared_len: Some(active.len),
+                location: 0,
+                first_component: 0,
+            }
+        };
+        (0..count).map(output).collect()
+    }
+
     /// The active uniforms outside blocks.
     pub fn uniforms(&self, program: u32) -> Vec<Variable> {
         let uniforms = self.active_uniforms(program).into_iter();

@@ -187,6 +187,17 @@ impl fmt::Display for Error {
                 "the batch is from frame {pushed}, but its stream is in frame {current}; push it \
                  again"
             ),
+            Self::CannotCapture { field, reason } => {
+                write!(f, "{field} cannot be captured: {reason}")
+            }
+            Self::CaptureTarget { buffer, reason } => {
+                write!(f, "{buffer} cannot take the capture: {reason}")
+            }
+            Self::CaptureTooSmall { buffer, needed, room } => write!(
+                f,
+                "the capture writes {needed} vertices, but {buffer} has room for {room}; resize \
+                 it, or draw less"
+            ),
             Self::PartialVertex { layout, stride, bytes } => write!(
                 f,
                 "{bytes} bytes are no whole number of `{layout}` vertices, which take {stride} \

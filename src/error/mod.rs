@@ -286,6 +286,26 @@ pub enum Error {
     /// Bytes for a pool or a stream of a run-time layout end in the middle of a vertex.
     #[non_exhaustive]
     PartialVertex { layout: String, stride: usize, bytes: usize },
+
+    /// Transform feedback cannot write a field, or the program has no output that suits it.
+    #[non_exhaustive]
+    CannotCapture {
+        field: String,
+        #[doc(hidden)]
+        reason: String,
+    },
+
+    /// A buffer has another layout than the program writes, or the draw would also read it.
+    #[non_exhaustive]
+    CaptureTarget {
+        buffer: String,
+        #[doc(hidden)]
+        reason: String,
+    },
+
+    /// A capture writes more vertices than its target has room for.
+    #[non_exhaustive]
+    CaptureTooSmall { buffer: String, needed: u64, room: usize },
 }
 
 static_assertions::assert_impl_all!(Error: Send, Sync);

@@ -7,6 +7,8 @@
 #![allow(unsafe_code)]
 
 mod bindings;
+mod capture;
+mod captured;
 mod check;
 mod constants;
 mod draw;
@@ -20,6 +22,8 @@ mod unchecked;
 
 use std::{borrow::Cow, fmt};
 
+pub use capture::Capture;
+pub use captured::Captured;
 pub use draw::Draw;
 pub(crate) use draw::Extent;
 pub(crate) use exact::length;

@@ -2,6 +2,7 @@ use std::ffi::CString;
 
 use super::{
     Feed, Origin, Program, link,
+    outputs::OutputPlan,
     source::{Dialect, Source},
     unless_lost,
 };
@@ -35,13 +36,27 @@ pub struct ProgramBuilder<'a> {
     layouts: Vec<Layout>,
     bound: Vec<(&'a str, AttribIndex)>,
     varyings: Vec<&'a str>,
+    /// The layout to capture into, and the prefix of the outputs' names.
+    captured: Option<(Layout, &'a str)>,
 }
 
 impl<'a> ProgramBuilder<'a> {
     pub(super) fn new(vertex: &'a str, fragment: &'a str) -> Self {
         let shaders =
             vec![(ShaderStage::Vertex, vec![vertex]), (ShaderStage::Fragment, vec![fragment])];
-        Self { shaders, layouts: Vec::new(), bound: Vec::new(), varyings: Vec::new() }
+        Self {
+            shaders,
+            layouts: Vec::new(),
+            bound: Vec::new(),
+            varyings: Vec::new(),
+            captured: None,
+        }
+    }
+
+    /// Starts a program that writes no colour, for a [capture](Self::capture) or a depth pass.
+    pub fn without_fragment(vertex: &'a str) -> Self {
+        // ES links no program without a fragment shader.
+        Self::new(vertex, "void main() {}")
     }
 
     /// Adds the layouts of buffers, in the order that they are attached to an array.
@@ -87,10 +102,26 @@ impl<'a> ProgramBuilder<'a> {
         self
     }
 
-    /// Adds outputs for transform feedback to capture, interleaved.
+    /// Adds outputs for other code's transform feedback to capture, interleaved. For a checked
+    /// capture, use [`capture`](Self::capture), which takes the place of these.
     #[doc(alias = "glTransformFeedbackVaryings")]
     pub fn feedback(mut self, varyings: &[&'a str]) -> Self {
         self.varyings.extend(varyings);
+        self
+    }
+
+    /// Makes the program write vertices of `layout` in [`Pass::capture`](crate::Pass::capture).
+    ///
+    /// Each field takes the output whose name is `prefix` and then the field's own, in whatever
+    /// order the fields lie. A prefix such as `"next_"` lets the shader also read a field under its
+    /// own name. A bare attribute takes the output `prefix` itself, and the fields of a tuple
+    /// struct add their numbers to it.
+    ///
+    /// The fields are made of `f32`, `i32`, `u32` or `f64`, and each has the type of its output.
+    /// Padding and skipped fields keep their bytes, which needs
+    /// [`Capability::FeedbackGaps`](crate::Capability::FeedbackGaps).
+    pub fn capture(mut self, layout: &Layout, prefix: &'a str) -> Self {
+        self.captured = Some((layout.clone(), prefix));
         self
     }
 
@@ -99,8 +130,8 @@ impl<'a> ProgramBuilder<'a> {
     /// # Errors
     ///
     /// If a shader does not compile, the program does not link, the context lacks a stage, the
-    /// layouts overlap or need too many locations, or a field cannot feed its input. An input that
-    /// nothing feeds is an error only at a draw, since a constant may come.
+    /// layouts overlap or need too many locations, or a field cannot feed its input or be captured.
+    /// An input that nothing feeds is an error only at a draw, since a constant may come.
     pub fn build(self, gl: &Context) -> Result<Program, Error> {
         let feeds = feeds(gl, &self.layouts)?;
         let bound = self.bound.iter().map(|&(name, index)| match link::is_input_name(name) {
@@ -111,7 +142,11 @@ impl<'a> ProgramBuilder<'a> {
         let varyings = self.varyings.iter().map(|&name| {
             CString::new(name).map_err(|_| Error::InvalidName { name: name.to_owned() })
         });
-        let varyings = varyings.collect::<Result<Vec<_>, _>>()?;
+        let mut varyings = varyings.collect::<Result<Vec<_>, _>>()?;
+        let mut plan = None;
+        if let Some((layout, prefix)) = &self.captured {
+            varyings.clone_from(&plan.insert(OutputPlan::new(gl, layout, prefix)?).varyings);
+        }
         let mut sources = Vec::new();
         for (stage, texts) in &self.shaders {
             gl.require(stage.required_capability(), format_args!("a {stage} shader"))?;
@@ -126,7 +161,13 @@ impl<'a> ProgramBuilder<'a> {
             let compiled = driver.attach_shader(handle.name(), source.stage, &text);
             compiled.map_err(|log| unless_lost(driver, source.error(log)))?;
         }
-        let inputs = link::link(driver, handle.name(), &feeds, &bound, &varyings)?;
+        let inputs = match link::link(driver, handle.name(), &feeds, &bound, &varyings) {
+            Ok(inputs) => inputs,
+            Err(error) => {
+                let missing = plan.and_then(|plan| plan.missing_output(driver, handle.name()));
+                return Err(missing.unwrap_or(error));
+            }
+        };
         if !varyings.is_empty() {
             // The first draw may come while feedback runs, when no copy could be given varyings.
             for input in &inputs {
@@ -138,6 +179,9 @@ impl<'a> ProgramBuilder<'a> {
         let texts: Vec<&str> = sources.iter().map(|source| source.body.as_str()).collect();
         program.read_sources(&texts);
         program.check_named_inputs(&feeds)?;
+        if let Some(plan) = plan {
+            program.outputs = Some(plan.check(driver, program.gl_name(), &texts)?);
+        }
         Ok(program)
     }
 }

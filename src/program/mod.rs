@@ -6,6 +6,7 @@ mod input;
 mod lines;
 mod link;
 mod matching;
+mod outputs;
 mod scan;
 mod signature;
 mod source;
@@ -17,6 +18,7 @@ use std::{ffi::CString, fmt, rc::Rc};
 
 pub use builder::ProgramBuilder;
 pub use input::ShaderInput;
+pub(crate) use outputs::Outputs;
 pub(crate) use signature::{Feed, Origin, Signature, Signatures};
 pub use uniform::{UniformKey, UniformLocation};
 use verdicts::Verdicts;
@@ -83,6 +85,8 @@ pub struct Program {
     /// What a copy needs to link as this did. `None` if it was adopted.
     varyings: Option<Vec<CString>>,
     pub(crate) verdicts: Verdicts,
+    /// `None` unless it was built to capture into a layout.
+    pub(crate) outputs: Option<Outputs>,
 }
 
 static_assertions::assert_not_impl_any!(Program: Send, Sync);
@@ -167,6 +171,7 @@ impl Program {
             blocks: driver.uniform_blocks(handle.name()),
             stages,
             varyings,
+            outputs: None,
             handle,
         }
     }

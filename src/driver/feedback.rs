@@ -1,0 +1,129 @@
+//! Transform feedback: what a program captures, running it, and counting what it wrote.
+
+use std::ops::Range;
+
+use super::{Driver, Primitive, ShaderStage};
+use crate::sys::{self, TRANSFORM_FEEDBACK_BUFFER as TARGET};
+
+/// Transform feedback that is running. Dropping this ends it, so no early return or panic can
+/// leave it on.
+pub(crate) struct RunningFeedback<'a> {
+    driver: &'a Driver,
+    /// Whether it was we who turned rasterising off.
+    discards: bool,
+    counts: bool,
+}
+
+/// The query objects that count the primitives of one capture.
+#[derive(Clone, Copy)]
+pub(crate) struct FeedbackQueries {
+    pub written: u32,
+    /// Those that found no room count here too.
+    pub generated: u32,
+}
+
+impl Driver {
+    /// What the last stage before the rasteriser emits, if that is a geometry or a tessellation
+    /// shader: points, lines or triangles. The program's shaders are attached.
+    pub fn emitted_primitive(&self, program: u32) -> Option<Primitive> {
+        let attached = self.attached_kinds(program);
+        let get = |name| self.program_count(program, name);
+        if attached.contains(&ShaderStage::Geometry.to_gl()) {
+            return Some(match get(sys::GEOMETRY_OUTPUT_TYPE) {
+                sys::POINTS => Primitive::Points,
+                sys::LINE_STRIP => Primitive::Lines,
+                _ => Primitive::Triangles,
+            });
+        }
+        if !attached.contains(&ShaderStage::TessEvaluation.to_gl()) {
+            return None;
+        }
+        Some(if get(sys::TESS_GEN_POINT_MODE) != 0 {
+            Primitive::Points
+        } else if get(sys::TESS_GEN_MODE) == sys::ISOLINES {
+            Primitive::Lines
+        } else {
+            Primitive::Triangles
+        })
+    }
+
+    /// Starts to capture the current program's outputs into `bytes` of `buffer`.
+    pub fn begin_feedback(
+        &self,
+        primitive: Primitive,
+        buffer: u32,
+        bytes: Range<usize>,
+        rasterize: bool,
+        queries: Option<FeedbackQueries>,
+    ) -> RunningFeedback<'_> {
+        let discards = !rasterize && !self.is_enabled(sys::RASTERIZER_DISCARD);
+        if discards {
+            self.set_enabled(sys::RASTERIZER_DISCARD, true);
+        }
+        // Apple's drivers need the plain binding before the indexed one.
+        self.bind_buffer(TARGET, buffer);
+        // SAFETY: passes no pointer, and GL writes nothing beyond the range.
+        unsafe {
+            self.gl.BindBufferRange(TARGET, 0, buffer, bytes.start as isize, bytes.len() as isize);
+            if let Some(queries) = queries {
+                self.gl.BeginQuery(sys::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, queries.written);
+                self.gl.BeginQuery(sys::PRIMITIVES_GENERATED, queries.generated);
+            }
+            self.gl.BeginTransformFeedback(primitive.to_gl());
+        }
+        RunningFeedback { driver: self, discards, counts: queries.is_some() }
+    }
+
+    /// Queries for one capture, unless other code has one of their kind running. The context has
+    /// geometry shaders, and so both kinds.
+    pub fn create_feedback_queries(&self) -> Option<FeedbackQueries> {
+        for kind in [sys::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, sys::PRIMITIVES_GENERATED] {
+            let mut running = 0;
+            // SAFETY: the state has one value.
+            unsafe { self.gl.GetQueryiv(kind, sys::CURRENT_QUERY, &mut running) };
+            if running != 0 {
+                return None;
+            }
+        }
+        let mut names = [0; 2];
+        // SAFETY: there is room for two names.
+        unsafe { self.gl.GenQueries(2, names.as_mut_ptr()) };
+        Some(FeedbackQueries { written: names[0], generated: names[1] })
+    }
+
+    /// Waits for the result of a query that has ended.
+    pub fn query_result(&self, query: u32) -> u32 {
+        let mut result = 0;
+        // With a query buffer bound, GL would take the pointer for an offset into that.
+        let has_query_buffers = self.features.has_query_buffers;
+        let query_buffer =
+            if has_query_buffers { self.integer(sys::QUERY_BUFFER_BINDING) } else { 0 };
+        if query_buffer != 0 {
+            self.bind_buffer(sys::QUERY_BUFFER, 0);
+        }
+        // SAFETY: the result is one value.
+        unsafe { self.gl.GetQueryObjectuiv(query, sys::QUERY_RESULT, &mut result) };
+        if query_buffer != 0 {
+            self.bind_buffer(sys::QUERY_BUFFER, query_buffer as u32);
+        }
+        result
+    }
+}
+
+impl Drop for RunningFeedback<'_> {
+    fn drop(&mut self) {
+        let gl = &self.driver.gl;
+        // SAFETY: passes no pointer.
+        unsafe {
+            gl.EndTransformFeedback();
+            if self.counts {
+                gl.EndQuery(sys::PRIMITIVES_GENERATED);
+                gl.EndQuery(sys::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN);
+            }
+            gl.BindBufferBase(TARGET, 0, 0);
+        }
+        if self.discards {
+            self.driver.set_enabled(sys::RASTERIZER_DISCARD, false);
+        }
+    }
+}
