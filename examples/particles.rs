@@ -1,9 +1,9 @@
-//! Streaming: a fountain whose quads are made on the CPU, pushed and drawn in every frame.
+//! Streaming: a fountain whose quads are worked out in every frame, straight into the stream.
 
 use std::{f32::consts::TAU, process::ExitCode};
 
 use glam::{Mat4, Vec3};
-use glattrib::{Context, Program, Snorm8, Stream, Unorm8, Vertex, sys};
+use glattrib::{Context, Draw, IndexBuffer, Program, Snorm8, Stream, Unorm8, Vertex, sys};
 use support::Frame;
 
 #[derive(Clone, Copy, Vertex)]
@@ -33,10 +33,11 @@ const SPARKS: u16 = 1500;
 fn main() -> ExitCode {
     support::run("particles", |gl| {
         let program = Program::new(gl, &Corner::layout(), VERTEX, FRAGMENT)?;
-        let mut stream = Stream::<Corner, u16>::new(gl)?;
+        let mut stream = Stream::<Corner>::new(gl)?;
+        // The indices of the quads never change, so they are uploaded once.
         let indices: Vec<u16> =
             (0..SPARKS).flat_map(|i| [0, 1, 2, 2, 1, 3].map(|c| 4 * i + c)).collect();
-        let mut corners = Vec::new();
+        stream.set_index_buffer(gl, &IndexBuffer::new(gl, &indices)?)?;
         // SAFETY: passes no pointer. Blending is not glattrib's business, so it is set directly.
         unsafe {
             gl.sys().Disable(sys::DEPTH_TEST);
@@ -45,12 +46,13 @@ fn main() -> ExitCode {
         }
 
         Ok(move |gl: &Context, frame: &Frame| {
-            let (camera, mut pass) = (frame.view_projection(), gl.pass());
+            let camera = frame.view_projection();
+            let mut pass = gl.pass();
             for jet in 0..JETS {
-                corners.clear();
-                corners.extend((0..SPARKS).flat_map(|i| spark(jet, i, frame, camera)));
-                let batch = stream.push_indexed(gl, &corners, &indices)?;
-                stream.draw(&mut pass, &program, batch)?;
+                let corners = (0..SPARKS).flat_map(|i| spark(jet, i, frame, camera));
+                let batch = stream.push_iter(gl, corners)?;
+                let quads = Draw::elements(0..6 * u32::from(SPARKS));
+                stream.draw_with(&mut pass, &program, batch, quads)?;
             }
             // This frame's storage is reused once the GPU has finished with it.
             Ok(stream.next_frame(gl)?)
@@ -65,7 +67,8 @@ fn spark(jet: u32, i: u16, frame: &Frame, camera: Mat4) -> [Corner; 4] {
     let age = (0.35 * frame.time + scatter(0.819_172_5)).fract();
     let heading =
         TAU * jet as f32 / JETS as f32 + 0.3 * frame.time - 1.2 * age + 0.22 * scatter(0.671_043_6);
-    let (reach, lift) = (1.05 + 0.25 * scatter(0.549_700_5), 3.7 + 0.9 * scatter(0.414_213_6));
+    let reach = 1.05 + 0.25 * scatter(0.549_700_5);
+    let lift = 3.7 + 0.9 * scatter(0.414_213_6);
     let place = Vec3::new(
         reach * age * heading.cos(),
         lift * age * (1.0 - age) - 0.5,
@@ -74,7 +77,8 @@ fn spark(jet: u32, i: u16, frame: &Frame, camera: Mat4) -> [Corner; 4] {
     let fade = 0.75 * (8.0 * age).min(1.0) * (1.05 - age).sqrt();
     let color =
         [1.0 - 0.8 * age, 0.45, 0.1 + age, 1.0].map(|channel| Unorm8::from_f32(channel * fade));
-    let (centre, size) = (camera * place.extend(1.0), 0.02 + 0.05 * scatter(0.732_050_8));
+    let centre = camera * place.extend(1.0);
+    let size = 0.02 + 0.05 * scatter(0.732_050_8);
     [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]].map(|[x, y]: [f32; 2]| Corner {
         position: [centre.x + size * x / frame.aspect(), centre.y + size * y, centre.z, centre.w],
         color,

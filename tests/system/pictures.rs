@@ -42,6 +42,11 @@ fn particles() {
 }
 
 #[test]
+fn feedback() {
+    is_the_same_everywhere("feedback");
+}
+
+#[test]
 fn terrain() {
     let printed = is_the_same_everywhere("terrain").1;
     assert!(printed.contains("bytes") && printed.contains("draw call"), "{printed}");
