@@ -5,7 +5,7 @@ use std::{cell::RefCell, rc::Rc};
 use super::{Spec, instance_list::ListFormats};
 use crate::{
     context::Context,
-    driver::{ArrayState, Attrib, Backend, Binding},
+    driver::{ArrayState, Attrib, Backend, Binding, DrawFaults, Driver},
     layout::{Field, Layout},
     program::{Origin, Signature, Signatures},
 };
@@ -23,6 +23,7 @@ pub(crate) struct Format {
     pub unbuffered: Option<u32>,
     /// Whether a divisor stands in for "the same element", as it must in the Pointer calls.
     pub has_hidden_divisor: bool,
+    pub faults: DrawFaults,
     /// The binding of the list of instances, in a format that was made for draws with one.
     pub(super) list_binding: Option<u32>,
     /// What attaching a whole buffer of some vertex type has made of this format. It is `None`
@@ -54,9 +55,9 @@ pub(super) struct Fetch {
 }
 
 impl Format {
-    pub(super) fn empty(signatures: &Signatures) -> Self {
+    pub(super) fn empty(driver: &Driver, signatures: &Signatures) -> Self {
         let format = Self::derive(signatures, Spec::default(), None);
-        Self { attached: Some(RefCell::default()), ..format }
+        Self { attached: Some(RefCell::default()), faults: driver.draw_faults(&format), ..format }
     }
 
     /// `spec` has passed [`Spec::validate`].
@@ -65,6 +66,7 @@ impl Format {
         let has_same_element = format.binding_fetches.iter().any(|fetch| fetch.stride == 0);
         format.has_hidden_divisor =
             has_same_element && gl.assume_current().backend_for(&format) == Backend::Pointer;
+        format.faults = gl.assume_current().draw_faults(&format);
         format
     }
 
@@ -79,6 +81,7 @@ impl Format {
             binding_fetches: Box::default(),
             unbuffered: unbuffered.map(|(location, _)| location),
             has_hidden_divisor: false,
+            faults: DrawFaults::default(),
             list_binding,
             attached: None,
             with_lists: ListFormats::default(),

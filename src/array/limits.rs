@@ -36,7 +36,7 @@ pub(crate) struct DrawLimits {
     pub count: u32,
     /// The values in the whole index buffer, under the array's own restart.
     pub indices: IndexRange,
-    /// The vertices that every enabled attribute has.
+    /// The vertices that every enabled attribute has, or 0 if each draw needs the closer look.
     pub vertices: u32,
     /// The instances that every enabled attribute has, counted from base instance 0.
     pub instances: u32,

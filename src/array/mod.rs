@@ -45,9 +45,9 @@ pub(crate) struct SharedByArrays {
 }
 
 impl SharedByArrays {
-    pub fn new() -> Self {
+    pub fn new(driver: &Driver) -> Self {
         let signatures = Signatures::default();
-        let empty_format = Rc::new(Format::empty(&signatures));
+        let empty_format = Rc::new(Format::empty(driver, &signatures));
         Self { signatures, empty_format, limits: Rc::default(), spares: RefCell::default() }
     }
 

@@ -40,7 +40,7 @@ impl Array {
     pub(super) fn new(gl: &Context) -> Result<Self, Error> {
         let driver = gl.acting()?;
         let Some(name) = gl.arrays.spares.borrow_mut().take(driver) else {
-            return Err(Error::OutOfMemory { what: "a vertex array", bytes: 0 });
+            return Err(Error::OutOfMemory { what: "a vertex array", bytes: 0 }.unless_lost(driver));
         };
         let format = gl.arrays.empty_format.clone();
         let data = ArrayData {

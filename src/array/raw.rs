@@ -190,7 +190,10 @@ impl VertexArray {
     pub fn query_attrib(&self, gl: &Context, index: AttribIndex) -> Result<AttribState, Error> {
         self.object.check_context(gl)?;
         let location = index.within(gl)?;
-        Ok(self.object.query(gl.current()?, location))
+        let driver = gl.current()?;
+        let state = self.object.query(driver, location);
+        Error::check_not_lost(driver)?;
+        Ok(state)
     }
 
     fn change(&mut self, gl: &Context, change: impl FnOnce(&mut Spec)) -> Result<(), Error> {

@@ -71,7 +71,9 @@ impl Storage {
         ownership: Ownership,
     ) -> Result<Self, Error> {
         let refuse = |reason| Error::CannotAdopt { name, reason };
-        let facts = gl.current()?.buffer_facts(name);
+        let driver = gl.current()?;
+        let facts = driver.buffer_facts(name);
+        Error::check_not_lost(driver)?;
         let facts = facts.ok_or(refuse("it is no buffer; create it and give it storage first"))?;
         if facts.mapped {
             return Err(refuse("it is mapped without GL_MAP_PERSISTENT_BIT; unmap it first"));
@@ -181,7 +183,9 @@ impl Storage {
     /// Fills `out` with the elements from `offset` on, which the buffer holds.
     pub fn read_into(&self, driver: &Driver, offset: usize, out: &mut [u8]) -> Result<(), Error> {
         let (name, offset) = (self.handle.name(), offset * self.element_bytes);
-        match driver.read_buffer(name, offset, out, self.mappable.get()) {
+        let was_read = driver.read_buffer(name, offset, out, self.mappable.get());
+        Error::check_not_lost(driver)?;
+        match was_read {
             true => Ok(()),
             false => Err(Error::OutOfMemory { what: "a read-back", bytes: out.len() }),
         }
@@ -308,7 +312,8 @@ fn total_bytes(len: usize, element_bytes: usize) -> Result<usize, Error> {
 }
 
 fn allocate(driver: &Driver, bytes: usize, data: &[u8], usage: Usage) -> Result<u32, Error> {
-    driver.create_buffer(bytes, data, usage).ok_or(Error::OutOfMemory { what: "a buffer", bytes })
+    let refused = || Error::OutOfMemory { what: "a buffer", bytes }.unless_lost(driver);
+    driver.create_buffer(bytes, data, usage).ok_or_else(refused)
 }
 
 fn fill_zeros(driver: &Driver, name: u32, bytes: Range<usize>) {

@@ -94,7 +94,8 @@ impl Context {
         let driver = Box::new(unsafe { Driver::load(&mut loader, options) }?);
         let passes = PassState::new(driver.features().limits.max_attribs, options.strict_shadow);
         let registry = Rc::new(Registry::new());
-        Ok(Self { driver, registry, keeper: None, arrays: SharedByArrays::new(), passes })
+        let arrays = SharedByArrays::new(&driver);
+        Ok(Self { driver, registry, keeper: None, arrays, passes })
     }
 }
 

@@ -69,6 +69,9 @@ impl Driver {
     /// `None` if the driver refuses.
     pub fn create_buffer(&self, bytes: usize, data: &[u8], usage: Usage) -> Option<u32> {
         let name = self.new_buffer_name();
+        if name == 0 {
+            return None;
+        }
         let whole = (data.len() == bytes && bytes > 0).then_some(data);
         if !self.allocate(name, bytes, whole, usage) {
             self.delete(Object::Buffer(name));
@@ -242,6 +245,9 @@ impl Driver {
 
     /// False if the driver refuses the mapping.
     fn write_mapped(&self, name: u32, offset: usize, data: &[u8], access: u32) -> bool {
+        if self.features.uses(Workaround::AdrenoBrokenMapping) {
+            return false;
+        }
         let access = access | sys::MAP_WRITE_BIT;
         // SAFETY: the mapping is as long as `data`.
         let copy = |to: NonNull<u8>| unsafe {

@@ -25,16 +25,19 @@ pub struct Limits {
     /// `GL_MAX_PATCH_VERTICES`: at least 32, or 0 without tessellation.
     pub max_patch_vertices: u32,
     pub(crate) texture_units: u32,
+    /// The greatest index that draws are defined for. Only ES has such a limit.
+    pub(crate) max_index: u32,
 }
 
 impl Limits {
-    const GUARANTEED: Self = Self {
+    pub(crate) const GUARANTEED: Self = Self {
         max_attribs: 16,
         max_bindings: 16,
         max_relative_offset: 2047,
         max_stride: 2048,
         max_patch_vertices: 0,
         texture_units: 32,
+        max_index: (1 << 24) - 1,
     };
 }
 
@@ -147,10 +150,22 @@ impl Features {
                 if patches { 32 } else { 0 },
             ),
             texture_units: limit(true, sys::MAX_COMBINED_TEXTURE_IMAGE_UNITS, least.texture_units),
+            max_index: self.max_index(gl),
         };
         let restart = self.has(Capability::PatchRestart);
         let restart = limit(restart, sys::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED, 0) != 0;
         self.keep_if(Capability::PatchRestart, restart);
+    }
+
+    fn max_index(&self, gl: &sys::Gl) -> u32 {
+        if self.info.api == Api::Gl {
+            return u32::MAX;
+        }
+        let mut value = 0;
+        // SAFETY: the state has one value.
+        unsafe { gl.GetInteger64v(sys::MAX_ELEMENT_INDEX, &mut value) };
+        // Some drivers extend the sign of a limit of 2^32 - 1.
+        u32::try_from(value).unwrap_or(u32::MAX).max(Limits::GUARANTEED.max_index)
     }
 
     fn keep_if(&mut self, capability: Capability, keep: bool) {

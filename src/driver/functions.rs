@@ -13,7 +13,7 @@ const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertex
     DrawRangeElements Enable EnableVertexAttribArray FenceSync Finish GenBuffers GenVertexArrays \
     GetActiveUniformBlockName GetActiveUniformBlockiv GetActiveUniformsiv UniformBlockBinding \
     GetActiveAttrib GetActiveUniform GetAttachedShaders GetAttribLocation GetBufferParameteri64v \
-    GetError GetProgramInfoLog GetProgramiv GetShaderInfoLog GetShaderiv GetUniformLocation \
+    GetError GetInteger64v GetProgramInfoLog GetProgramiv GetShaderInfoLog GetShaderiv GetUniformLocation \
     GetVertexAttribIiv GetVertexAttribIuiv GetVertexAttribPointerv GetVertexAttribfv \
     GetVertexAttribiv IsBuffer IsEnabled IsProgram IsVertexArray LinkProgram MapBufferRange \
     BeginTransformFeedback BindBufferBase BindBufferRange EndTransformFeedback \
@@ -21,7 +21,8 @@ const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertex
     VertexAttribIPointer VertexAttribPointer VertexAttribI4i VertexAttribI4iv VertexAttribI4ui \
     VertexAttribI4uiv VertexAttrib#f VertexAttrib#fv Uniform#fv Uniform#iv Uniform#uiv UniformMatrix#fv";
 
-const DESKTOP: Names = "GetBufferSubData GetInteger64v PrimitiveRestartIndex VertexAttrib#* VertexAttribI#* VertexAttribP#*";
+const DESKTOP: Names =
+    "GetBufferSubData PrimitiveRestartIndex VertexAttrib#* VertexAttribI#* VertexAttribP#*";
 
 const fn of(capability: C) -> Names {
     match capability {

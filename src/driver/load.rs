@@ -76,14 +76,16 @@ impl Driver {
     ///
     /// The loader returns null or the named function of the current context.
     pub unsafe fn load(loader: Loader<'_>, options: &Options) -> Result<Self, LoadError> {
-        // Which names to load depends on the extensions, so these three come first.
-        const FIRST: [&str; 3] = ["glGetString", "glGetStringi", "glGetIntegerv"];
+        // Which names to load depends on the extensions, so these come first.
+        const FIRST: [&str; 4] =
+            ["glGetString", "glGetStringi", "glGetIntegerv", "glGetInteger64v"];
         let gl = sys::Gl::load_with(|name| {
             if FIRST.contains(&name) { find(loader, name) } else { ptr::null() }
         });
         let info = identify(&gl)?;
         let mut features =
             Features::choose(info, &extensions(&gl)?, options, std::env::consts::OS)?;
+        require(&gl.GetInteger64v, "glGetInteger64v")?;
         features.query(&gl);
 
         let mut missing = None;

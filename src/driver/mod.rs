@@ -12,6 +12,7 @@ mod buffer;
 mod constant;
 mod debug;
 mod draw;
+mod draw_faults;
 mod features;
 mod feedback;
 mod functions;
@@ -38,6 +39,7 @@ pub(crate) use buffer::{Fence, Usage};
 #[cfg(feature = "headless")]
 pub(crate) use debug::inside_debug_callback;
 pub(crate) use draw::DrawCall;
+pub(crate) use draw_faults::DrawFaults;
 pub(crate) use features::Features;
 pub use features::Limits;
 pub(crate) use feedback::FeedbackQueries;

@@ -141,7 +141,7 @@ impl Driver {
     ///
     /// # Safety
     ///
-    /// As for [`draw`](Self::draw) for each, and the context has [`Capability::MultiDrawIndirect`].
+    /// As for [`draw`](Self::draw) for each, and the context has [`Capability::DrawIndirect`].
     pub unsafe fn multi_draw_instanced(
         &self,
         calls: &[DrawCall],

@@ -2,6 +2,8 @@
 
 use std::{fmt, ptr};
 
+use bytemuck::{Pod, bytes_of, bytes_of_mut};
+
 use super::{Api, ArrayState, Attrib, Binding, Driver};
 use crate::{
     capability::Capability,
@@ -155,31 +157,55 @@ impl Driver {
         self.integer(sys::ELEMENT_ARRAY_BUFFER_BINDING) as u32
     }
 
-    /// `None` for attribute 0 of a compatibility profile, which has no current value to ask for.
-    pub fn current_value(&self, index: u32, scalar: ScalarType) -> Option<Value> {
-        /// # Safety
-        ///
-        /// `call` writes at most four values.
-        unsafe fn four<T: Copy + Default>(
-            gl: &sys::Gl,
-            index: u32,
-            call: unsafe fn(&sys::Gl, u32, u32, *mut T),
-        ) -> [T; 4] {
-            let mut value = [T::default(); 4];
-            // SAFETY: the caller's contract.
-            unsafe { call(gl, index, sys::CURRENT_VERTEX_ATTRIB, value.as_mut_ptr()) };
-            value
-        }
+    /// Whether GL lets the query of this current value fail. Attribute 0 has none in a
+    /// compatibility profile, nor in any up to GL 4.1, though many drivers answer there.
+    pub fn may_refuse_current_value(&self, index: u32) -> bool {
+        let info = &self.features.info;
+        index == 0 && info.api == Api::Gl && (info.compatibility || info.version < (4, 2))
+    }
 
-        let gl = &self.gl;
-        // SAFETY: a current value has four components.
-        (index != 0 || !self.features.info.compatibility).then(|| unsafe {
+    /// `None` if the driver does not answer.
+    pub fn current_value(&self, index: u32, scalar: ScalarType) -> Option<Value> {
+        if index == 0 && self.features.info.compatibility {
+            return None;
+        }
+        // SAFETY: each call writes one current value.
+        let value = unsafe {
             match scalar {
-                ScalarType::Float => Value::Float(four(gl, index, sys::Gl::GetVertexAttribfv)),
-                ScalarType::Int => Value::Int(four(gl, index, sys::Gl::GetVertexAttribIiv)),
-                ScalarType::Uint => Value::Uint(four(gl, index, sys::Gl::GetVertexAttribIuiv)),
-                ScalarType::Double => Value::Double(four(gl, index, sys::Gl::GetVertexAttribLdv)),
+                ScalarType::Float => self.four(index, sys::Gl::GetVertexAttribfv).map(Value::Float),
+                ScalarType::Int => self.four(index, sys::Gl::GetVertexAttribIiv).map(Value::Int),
+                ScalarType::Uint => self.four(index, sys::Gl::GetVertexAttribIuiv).map(Value::Uint),
+                ScalarType::Double => {
+                    self.four(index, sys::Gl::GetVertexAttribLdv).map(Value::Double)
+                }
             }
-        })
+        };
+        if value.is_none() && !self.is_lost() {
+            self.clear_errors();
+        }
+        value
+    }
+
+    /// A current value, unless `call` leaves its result unwritten.
+    ///
+    /// # Safety
+    ///
+    /// `call` writes at most four values.
+    unsafe fn four<T: Pod>(
+        &self,
+        index: u32,
+        call: unsafe fn(&sys::Gl, u32, u32, *mut T),
+    ) -> Option<[T; 4]> {
+        // An answer differs from at least one of the two fillings.
+        for filling in [0xA5, 0x5A] {
+            let mut value = [T::zeroed(); 4];
+            bytes_of_mut(&mut value).fill(filling);
+            // SAFETY: the caller's contract.
+            unsafe { call(&self.gl, index, sys::CURRENT_VERTEX_ATTRIB, value.as_mut_ptr()) };
+            if bytes_of(&value).iter().any(|&byte| byte != filling) {
+                return Some(value);
+            }
+        }
+        None
     }
 }

@@ -129,7 +129,7 @@ workarounds! {
         symptom: "a stride of 0 divides by zero when the driver has to convert the format",
         remedy: "An array with `Stride::SameElement` is specified by the Pointer calls",
         source: "this crate's tests on zink in Mesa 22.3",
-        affects: |info, _| is_mesa(info) && !["llvmpipe", "softpipe"].iter().any(|name| info.renderer.starts_with(name)),
+        affects: |info, _| is_mesa_for_a_gpu(info),
     }
     AngleStaleConversion {
         name: "angle-stale-conversion",
@@ -164,6 +164,63 @@ workarounds! {
         // Only that driver writes its version so.
         affects: |info, _| info.vendor.contains("Intel") && info.version_string.contains("- Build"),
     }
+    AngleBrokenBindings {
+        name: "angle-broken-bindings",
+        who: "ANGLE",
+        symptom: "a stride of 0 is taken as packed when it has to convert the format, and a relative offset is misread with a divisor above 1",
+        remedy: "An array with `Stride::SameElement` or such a divisor is specified by the Pointer calls",
+        source: "this crate's tests on ANGLE 2.1.27278",
+        affects: |info, _| is_angle(info),
+    }
+    MesaClampedConversion {
+        name: "mesa-clamped-conversion",
+        who: "Mesa, apart from llvmpipe and softpipe",
+        symptom: "it converts 32-bit integers, fixed point and doubles to floats only up to a draw's greatest vertex, even for instances and for the later draws of a multi-draw",
+        remedy: "With such a format a multi-draw is a loop, and a draw of more instances than vertices is indirect, from GL 4.0 and ES 3.2",
+        source: "this crate's tests on zink in Mesa 22.3",
+        affects: |info, _| is_mesa_for_a_gpu(info),
+    }
+    IntelMacosFirstVertex {
+        name: "intel-macos-first-vertex",
+        who: "Intel on macOS",
+        symptom: "the first vertex of a draw without indices is added to the instance",
+        remedy: "In an array with a divisor the offsets move, and `gl_VertexID` starts at 0",
+        source: "ANGLE's GL back end",
+        // Only that driver writes its version so. Haswell, which is spared, has no name of its own.
+        affects: |info, _| info.version_string.contains(" INTEL-"),
+    }
+    AdrenoFirstVertex {
+        name: "adreno-first-vertex",
+        who: "Qualcomm's driver for Adreno",
+        symptom: "with multisampling, a draw without indices can be dropped unless it starts at vertex 0",
+        remedy: "The offsets move, unless the program may read `gl_VertexID`",
+        source: "Skia's GL back end",
+        affects: |info, _| info.renderer.starts_with("Adreno") && !is_mesa(info),
+    }
+    AdrenoBrokenMapping {
+        name: "adreno-broken-mapping",
+        who: "Qualcomm's driver for Adreno 3xx",
+        symptom: "a draw from a buffer that was once mapped is refused",
+        remedy: "No buffer is written through a mapping",
+        source: "Skia's GL back end",
+        affects: |info, _| info.renderer.starts_with("Adreno (TM) 3") && !is_mesa(info),
+    }
+    PowervrManyInstances {
+        name: "powervr-many-instances",
+        who: "PowerVR Rogue",
+        symptom: "a draw of more than 16,384 instances can crash",
+        remedy: "It is split, or refused if the program may read `gl_InstanceID` or a divisor is above 1",
+        source: "Skia's GL back end",
+        affects: |info, _| info.renderer.starts_with("PowerVR Rogue"),
+    }
+    V3dClampedDivisor {
+        name: "v3d-clamped-divisor",
+        who: "Mesa on the Raspberry Pi 4 and 5",
+        symptom: "divisors are cut to 65,535, and that includes the one for `Stride::SameElement`",
+        remedy: "A draw of more instances with such a divisor is split, or refused if the program may read `gl_InstanceID` or a divisor is above 1",
+        source: "Mesa's V3D driver",
+        affects: |info, _| info.renderer.contains("V3D"),
+    }
 }
 
 impl Workaround {
@@ -193,6 +250,10 @@ fn leading_number(text: &str) -> Option<u32> {
     text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
 }
 
+fn is_mesa_for_a_gpu(info: &DriverInfo) -> bool {
+    is_mesa(info) && !["llvmpipe", "softpipe"].iter().any(|name| info.renderer.starts_with(name))
+}
+
 fn is_mesa(info: &DriverInfo) -> bool {
     info.version_string.contains("Mesa")
 }
@@ -216,11 +277,17 @@ mod tests {
         let mesa = "4.6 (Core Profile) Mesa 24.0.5";
         assert_eq!(
             chosen("Intel", "Mesa Intel(R) Xe", mesa, "linux"),
-            [OldSnormConstants, MesaStaleConstantComponents, MesaZeroStride]
+            [OldSnormConstants, MesaStaleConstantComponents, MesaZeroStride, MesaClampedConversion]
         );
         assert_eq!(
             chosen("VMware, Inc.", "SVGA3D; build: RELEASE;", mesa, "linux"),
-            [Svga3dBrokenDsaUpload, OldSnormConstants, MesaStaleConstantComponents, MesaZeroStride]
+            [
+                Svga3dBrokenDsaUpload,
+                OldSnormConstants,
+                MesaStaleConstantComponents,
+                MesaZeroStride,
+                MesaClampedConversion
+            ]
         );
         let es = "OpenGL ES 3.2 Mesa 22.3.6";
         assert_eq!(chosen("Mesa", "llvmpipe", es, "linux"), [OldSnormConstants, MesaEsFixedFormat]);
@@ -238,11 +305,16 @@ mod tests {
         );
         assert_eq!(
             chosen("Google Inc.", "ANGLE (Direct3D11)", "OpenGL ES 3.0.0 (ANGLE 2.1)", "windows"),
-            [AngleDivisorNeedsInstancing, AngleStaleConversion, AngleBrokenBaseInstance]
+            [
+                AngleDivisorNeedsInstancing,
+                AngleStaleConversion,
+                AngleBrokenBaseInstance,
+                AngleBrokenBindings
+            ]
         );
         assert_eq!(
             chosen("Qualcomm", "Adreno (TM) 640", "OpenGL ES 3.2 V@415.0", "android"),
-            [NvidiaAppleEmptyBuffer]
+            [NvidiaAppleEmptyBuffer, AdrenoFirstVertex]
         );
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::{
     capability::Capability,
-    driver::{LoadError, Primitive, ShaderStage},
+    driver::{Driver, LoadError, Primitive, ShaderStage},
     format::FormatError,
     layout::LayoutError,
     pack::PackError,
@@ -349,5 +349,16 @@ impl Error {
             return Ok(());
         }
         Err(Self::OutOfLimits { what: what.to_string(), value, allowed, limit })
+    }
+
+    /// Refuses to go on with what a lost context has answered.
+    pub(crate) fn check_not_lost(driver: &Driver) -> Result<(), Self> {
+        if driver.is_lost() { Err(Self::ContextLost {}) } else { Ok(()) }
+    }
+
+    /// This error about what the driver did, unless the true cause is that its context is lost.
+    #[cold]
+    pub(crate) fn unless_lost(self, driver: &Driver) -> Self {
+        if driver.is_lost() { Self::ContextLost {} } else { self }
     }
 }

@@ -106,9 +106,7 @@ impl Headless {
     fn read(&self, depth: bool) -> Result<Vec<[u8; 4]>, Error> {
         let driver = self.acting()?;
         let pixels = driver.read_target(self.framebuffer, self.size, depth);
-        if driver.is_lost() {
-            return Err(Error::ContextLost {});
-        }
+        Error::check_not_lost(driver)?;
         Ok(pixels)
     }
 }

@@ -404,7 +404,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
             _ => self.take_room(gl, vertex_count, index_count)?,
         };
 
-        let from_base = distance_from_base::<I>(first_vertex, vertex_count);
+        let from_base = distance_from_base::<I>(gl, first_vertex, vertex_count);
         let indices = add_to_indices(indices, from_base);
         let new = Placed {
             first_index,
@@ -463,10 +463,10 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
 
 /// The vertices from a mesh's base to its first. Neighbours share a base for half of what `I` can
 /// count, and a mesh that is too large for the other half has its own.
-fn distance_from_base<I: IndexValue>(first_vertex: u32, vertices: u32) -> u32 {
-    let restart = I::TYPE.restart_index();
-    let distance = first_vertex & (restart >> 1);
-    if distance + vertices <= restart { distance } else { 0 }
+fn distance_from_base<I: IndexValue>(gl: &Context, first_vertex: u32, vertices: u32) -> u32 {
+    let end = I::TYPE.restart_index().min(gl.limits().max_index);
+    let distance = first_vertex & (end >> 1);
+    if distance + vertices <= end { distance } else { 0 }
 }
 
 /// Adds `distance` to each index that is not all ones.

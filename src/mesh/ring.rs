@@ -84,8 +84,10 @@ impl Ring {
         self.mapping = storage.reallocate(gl, len, len, &[], usage, |driver, name| {
             let mut mapping = None;
             if self.persistent {
-                let refused = Error::OutOfMemory { what: "a mapping", bytes: len * size };
-                mapping = Some(driver.map_persistently(name, len * size).ok_or(refused)?);
+                let bytes = len * size;
+                let refused =
+                    || Error::OutOfMemory { what: "a mapping", bytes }.unless_lost(driver);
+                mapping = Some(driver.map_persistently(name, bytes).ok_or_else(refused)?);
             }
             let from = (old, self.start() as usize * size);
             let to = (name, (self.region * region_len) as usize * size);

@@ -9,8 +9,9 @@ use crate::{
     buffer::Instances,
     capability::Capability,
     context::{Context, unique_id},
-    driver::{DrawCall, Topology, Workaround},
+    driver::{DrawCall, Limits, Topology, Workaround},
     pack::IndexSpan,
+    types::IndexType,
 };
 
 /// GL counts in `GLsizei`.
@@ -125,8 +126,11 @@ impl DrawLimits {
         if base + i64::from(indices.greatest) >= vertices {
             return None;
         }
-        if base < 0 && (base + i64::from(indices.least) < 0 || !self.has_base_vertex) {
-            return None;
+        if base < 0 {
+            let is_defined = indices.greatest <= Limits::GUARANTEED.max_index;
+            if base + i64::from(indices.least) < 0 || !self.has_base_vertex || !is_defined {
+                return None;
+            }
         }
         let Some((least, greatest)) = call.index_bounds else { return Some(call) };
         if indices.least < least || indices.greatest > greatest {
@@ -179,6 +183,9 @@ impl DrawLimits {
             None if has_vertex_buffer => vertices as usize,
             None => 0,
         };
+        if index_type == Some(IndexType::U32) {
+            vertices = vertices.min(gl.limits().max_index.saturating_add(1));
+        }
         let span = indices.map_or(IndexSpan::EMPTY, |indices| indices.whole());
         let has_divisor = instance_elements != u32::MAX || format.has_hidden_divisor;
         let has_constants = data.constants.any() && list.is_none();
@@ -203,6 +210,9 @@ impl DrawLimits {
         if let Some(call) = limits.check(&Draw::all(), None) {
             limits.allows_all = true;
             limits.all_is_instanced = call.instanced;
+        }
+        if format.faults.any() {
+            limits.restrict_to(&format.faults);
         }
         limits
     }

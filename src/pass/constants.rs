@@ -58,7 +58,8 @@ impl Pass<'_> {
     ///
     /// # Errors
     ///
-    /// For attribute 0 in a compatibility profile.
+    /// For attribute 0 in a compatibility profile, and on some drivers up to OpenGL 4.1. Also if the
+    /// context has been lost.
     #[doc(alias = "GL_CURRENT_VERTEX_ATTRIB", alias = "glGetVertexAttribfv")]
     pub fn query_constant(&mut self, index: AttribIndex) -> Result<Value, Error> {
         let location = index.within(self.gl)?;
@@ -68,10 +69,13 @@ impl Pass<'_> {
             self.gl.passes.forget_pipeline();
             current.ensure(driver, location, constant);
         }
-        driver.current_value(location, current.scalar_type(location)).ok_or(Error::Unreadable {
+        let unreadable = || Error::Unreadable {
             what: "the current value of attribute 0",
-            reason: "in a compatibility profile it is the vertex position; use another location",
-        })
+            reason: "it is the vertex position in a compatibility profile, and up to OpenGL 4.1 \
+                     a driver need not report it; use another location",
+        };
+        let value = driver.current_value(location, current.scalar_type(location));
+        value.ok_or_else(|| unreadable().unless_lost(driver))
     }
 
     fn set_any_constant<T: ConstantSource>(

@@ -5,7 +5,10 @@
 
 use std::{ops::Range, rc::Rc};
 
-use super::{Draw, Pass, bindings::Bindings, check::cut_index_bounds, draw::Extent};
+use super::{
+    Draw, Pass, bindings::Bindings, check::cut_index_bounds, draw::Extent,
+    workarounds::check_instance_cap,
+};
 use crate::{
     array::{Contents, DrawLimits, Format, Supply},
     capability::Capability,
@@ -144,6 +147,7 @@ impl Pass<'_> {
         }
         Error::check_limit("the number of indices", count.into(), COUNTS, "GLsizei")?;
         Error::check_limit("the number of instances", instances.into(), COUNTS, "GLsizei")?;
+        check_instance_cap(program, &checker.format.faults, &call)?;
         Ok(Some(call))
     }
 }
@@ -228,6 +232,7 @@ impl<'a> Checker<'a> {
     fn holds_indices(&self, call: &DrawCall, span: IndexSpan) -> bool {
         let end = span.end(call.topology.restarts());
         let (least, greatest) = call.index_bounds.unwrap_or((0, u32::MAX));
+        let greatest = greatest.min(self.gl.limits().max_index);
         let is_valid = |index| self.has_vertex(call, index) && (least..=greatest).contains(&index);
         end != 0 && is_valid(span.least()) && is_valid((end - 1) as u32)
     }
@@ -244,6 +249,15 @@ impl<'a> Checker<'a> {
                     supply: self.describe_vertices(),
                 };
             }
+        }
+        let max_index = self.gl.limits().max_index;
+        if highest > max_index {
+            return Error::OutOfLimits {
+                what: "the greatest index".to_owned(),
+                value: highest.into(),
+                allowed: 0..u64::from(max_index) + 1,
+                limit: "GL_MAX_ELEMENT_INDEX; split the mesh, or use a base vertex",
+            };
         }
         let (least, greatest) = call.index_bounds.unwrap_or_default();
         let index = if highest > greatest { highest } else { span.least() };

@@ -19,6 +19,7 @@ mod pipeline;
 mod state;
 mod submit;
 mod unchecked;
+mod workarounds;
 
 use std::{borrow::Cow, fmt};
 

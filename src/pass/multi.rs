@@ -142,7 +142,8 @@ impl Pass<'_> {
 
         let has_bases = limits.has_base_instance
             && (limits.has_base_vertex || calls.iter().all(|call| call.base_vertex == 0));
-        if calls.len() > 1 && has_bases && self.gl.supports(Capability::MultiDrawIndirect) {
+        let has_call = self.gl.supports(Capability::MultiDrawIndirect) && !limits.has_faults();
+        if calls.len() > 1 && has_bases && has_call {
             let driver = self.bind(program, bindings, limits, first.topology, Shift::default())?;
             let buffer = self.command_buffer(driver);
             // SAFETY: the caller's contract, and the context has the call and the bases.
@@ -153,7 +154,7 @@ impl Pass<'_> {
         }
         for call in calls {
             // SAFETY: the caller's contract.
-            unsafe { self.submit(program, bindings, limits, call) }?;
+            unsafe { self.submit_any(program, bindings, limits, call) }?;
         }
         Ok(())
     }
@@ -173,7 +174,10 @@ impl Pass<'_> {
     ) -> Result<(), Error> {
         let DrawCall { topology, index_type, instanced, .. } = template;
         let has_bases = limits.has_base_vertex || index_type.is_none() || !ranges.has_base_vertex();
-        if ranges.len() > 1 && !instanced && has_bases && self.gl.supports(Capability::MultiDraw) {
+        let has_call = self.gl.supports(Capability::MultiDraw)
+            && (!limits.has_faults()
+                || bindings.format().faults.allows_multi_draw(index_type.is_some()));
+        if ranges.len() > 1 && !instanced && has_bases && has_call {
             let driver = self.bind(program, bindings, limits, topology, Shift::default())?;
             // SAFETY: the caller's contract, and the context has the call and the base.
             unsafe { driver.multi_draw(topology, index_type, ranges) };
@@ -181,12 +185,12 @@ impl Pass<'_> {
         }
         for call in ranges.calls(template) {
             // SAFETY: the caller's contract.
-            unsafe { self.submit(program, bindings, limits, &call) }?;
+            unsafe { self.submit_any(program, bindings, limits, &call) }?;
         }
         Ok(())
     }
 
-    fn command_buffer(&self, driver: &Driver) -> u32 {
+    pub(super) fn command_buffer(&self, driver: &Driver) -> u32 {
         let create =
             || self.gl.register(Object::Buffer(driver.create_command_buffer()), Ownership::Owned);
         self.gl.passes.scratch.command_buffer.get_or_init(create).name()

@@ -103,7 +103,9 @@ impl Pass<'_> {
         array.check_context(self.gl)?;
         let signature = &bindings.format().signature;
         if program.verdicts.accepted(signature.slot, signature.id).is_none() {
-            program.accept(self.gl.assume_current(), signature, &array.handle)?;
+            let driver = self.gl.assume_current();
+            let verdict = program.accept(driver, signature, &array.handle);
+            verdict.map_err(|error| error.unless_lost(driver))?;
             if COMPARES {
                 let warning = program.flat_slice_warning(signature, &array.handle);
                 self.gl.passes.warnings.borrow_mut().extend(warning);

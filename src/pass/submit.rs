@@ -62,7 +62,7 @@ impl Pass<'_> {
         self.with_bindings(program, array, |bindings, limits| {
             match self.check_draw(program, bindings, limits, draw, span)? {
                 // SAFETY: the call has been checked.
-                Some(call) => unsafe { self.submit(program, bindings, limits, &call) },
+                Some(call) => unsafe { self.submit_any(program, bindings, limits, &call) },
                 None => Ok(()),
             }
         })
@@ -138,9 +138,21 @@ impl Pass<'_> {
     #[cold]
     fn compare_with(&self, driver: &Driver, program: &Program, array: &VertexArray) {
         let state = &self.gl.passes;
-        compare("the pass", "the bound vertex array", array.gl_name(), driver.bound_array());
-        compare("the pass", "the current program", program.gl_name(), driver.current_program());
-        compare("the pass", "primitive restart", state.restarts(), driver.restarts());
+        compare(
+            driver,
+            "the pass",
+            "the bound vertex array",
+            array.gl_name(),
+            driver.bound_array(),
+        );
+        compare(
+            driver,
+            "the pass",
+            "the current program",
+            program.gl_name(),
+            driver.current_program(),
+        );
+        compare(driver, "the pass", "primitive restart", state.restarts(), driver.restarts());
         array.object.compare_with(driver);
         state.current_values.compare(driver);
     }

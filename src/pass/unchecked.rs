@@ -28,7 +28,7 @@ impl Pass<'_> {
         self.with_bindings(program, VertexArray::of(mesh), |bindings, limits| {
             match self.check_trusting_indices(program, bindings, limits, bindings.complete(draw))? {
                 // SAFETY: the caller vouches for the indices, and the rest has been checked.
-                Some(call) => unsafe { self.submit(program, bindings, limits, &call) },
+                Some(call) => unsafe { self.submit_any(program, bindings, limits, &call) },
                 None => Ok(()),
             }
         })

@@ -78,6 +78,9 @@ pub struct Program {
     pub(crate) locations: u64,
     /// Whether a shader may be able to tell where one range of a draw ends and the next begins.
     pub(crate) sees_ranges: bool,
+    /// Whether a shader may be able to tell the number of a vertex, and that of an instance.
+    pub(crate) sees_vertex_id: bool,
+    pub(crate) sees_instance_id: bool,
     /// In order of name.
     uniforms: Vec<Variable>,
     blocks: Vec<UniformBlock>,
@@ -167,6 +170,8 @@ impl Program {
             verdicts: Verdicts::new(&inputs),
             inputs: inputs.into(),
             sees_ranges: true,
+            sees_vertex_id: true,
+            sees_instance_id: true,
             uniforms,
             blocks: driver.uniform_blocks(handle.name()),
             stages,
@@ -179,6 +184,9 @@ impl Program {
     /// Takes from the source of its stages what GL does not report.
     fn read_sources(&mut self, sources: &[&str]) {
         self.sees_ranges = sources.iter().any(|source| scan::sees_ranges(source));
+        let may_read = |names| sources.iter().any(|source| scan::may_read(source, names));
+        self.sees_vertex_id = may_read(&["gl_VertexID", "gl_BaseVertex"]);
+        self.sees_instance_id = may_read(&["gl_InstanceID", "gl_BaseInstance"]);
         let lengths = scan::array_lengths(sources);
         for uniform in &mut self.uniforms {
             match lengths.get(uniform.name.as_str()) {

@@ -8,9 +8,13 @@ use super::lines::{is_word, lines};
 
 /// Whether it may read a built-in that starts afresh with each range, or text that we cannot see.
 pub(super) fn sees_ranges(source: &str) -> bool {
+    may_read(source, &["gl_PrimitiveID", "gl_DrawID", "gl_BaseVertex"])
+}
+
+/// Whether it may read one of these built-ins, in its own text or in text that we cannot see.
+pub(super) fn may_read(source: &str, built_ins: &[&str]) -> bool {
     let source = join_continued_lines(source);
-    let signs = ["gl_PrimitiveID", "gl_DrawID", "gl_BaseVertex", "##", "include"];
-    signs.iter().any(|sign| source.contains(sign))
+    built_ins.iter().chain(&["##", "include"]).any(|sign| source.contains(sign))
 }
 
 /// Removes each backslash with the white space after it, which covers every compiler's idea of a

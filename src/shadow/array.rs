@@ -11,16 +11,29 @@ pub(crate) fn compare_array(
     subject: impl Display,
 ) {
     // The binding is back as it was before anything panics.
-    let (difference, element_buffer) = driver
-        .with_array_bound(name, || (first_difference(driver, state), driver.element_buffer()));
+    let (difference, element_buffer) = driver.with_array_bound(name, || {
+        (first_difference(driver, state), element_buffer(driver, name, state))
+    });
     if let Some(Difference { index, ours, drivers }) = difference {
         for ((part, ours), (_, drivers)) in ours.parts().into_iter().zip(drivers.parts()) {
             if ours.to_string() != drivers.to_string() {
-                report(format_args!("{subject}, attribute {index}"), part, ours, drivers);
+                report(driver, format_args!("{subject}, attribute {index}"), part, ours, drivers);
             }
         }
     }
-    compare(subject, "the element buffer", state.element_buffer(), element_buffer);
+    compare(driver, subject, "the element buffer", state.element_buffer(), element_buffer);
+}
+
+/// The element buffer of the bound array, which is `name`.
+fn element_buffer(driver: &Driver, name: u32, state: &impl ArrayState) -> u32 {
+    let drivers = driver.element_buffer();
+    if drivers == state.element_buffer() {
+        return drivers;
+    }
+    // After an edit through DSA, AMD's answer is stale until the array is bound again.
+    driver.bind_array(0);
+    driver.bind_array(name);
+    driver.element_buffer()
 }
 
 struct Difference {

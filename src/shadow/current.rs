@@ -69,6 +69,9 @@ impl CurrentValues {
 }
 
 fn compare(driver: &Driver, index: u32, constant: &Constant) {
+    if driver.may_refuse_current_value(index) {
+        return;
+    }
     let Some(drivers) = driver.current_value(index, constant.format.scalar_type()) else { return };
     let (ours, class) = (constant.value(), constant.format.class());
     let tolerance = |value: f64| match class {
@@ -83,6 +86,12 @@ fn compare(driver: &Driver, index: u32, constant: &Constant) {
         |(a, b): (f64, f64)| a == b || (a - b).abs() <= tolerance(a) || (a.is_nan() && b.is_nan());
     if !ours.to_f64().into_iter().zip(drivers.to_f64()).take(defined).all(same) {
         let subject = format!("attribute {index}");
-        report(subject, "the current value", format_args!("{ours:?}"), format_args!("{drivers:?}"));
+        report(
+            driver,
+            subject,
+            "the current value",
+            format_args!("{ours:?}"),
+            format_args!("{drivers:?}"),
+        );
     }
 }

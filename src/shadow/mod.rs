@@ -11,6 +11,8 @@ use std::{cell::Cell, fmt::Display};
 pub(crate) use array::compare_array;
 pub(crate) use current::CurrentValues;
 
+use crate::driver::Driver;
+
 /// Whether this build compares at all.
 pub(crate) const COMPARES: bool = cfg!(debug_assertions);
 
@@ -36,20 +38,29 @@ impl Sampler {
 
 /// Panics if the two values differ.
 pub(crate) fn compare<T: PartialEq + Display>(
+    driver: &Driver,
     subject: impl Display,
     part: &str,
     ours: T,
     drivers: T,
 ) {
     if ours != drivers {
-        report(subject, part, ours, drivers);
+        report(driver, subject, part, ours, drivers);
     }
 }
 
-fn report(subject: impl Display, part: &str, ours: impl Display, drivers: impl Display) -> ! {
-    panic!(
+/// Panics, unless the context has been lost, and so answers no query.
+fn report(
+    driver: &Driver,
+    subject: impl Display,
+    part: &str,
+    ours: impl Display,
+    drivers: impl Display,
+) {
+    assert!(
+        driver.is_lost(),
         "{subject}: {part} is {ours} in glattrib's shadow, but {drivers} in the driver. Other GL \
          code must not alter glattrib's objects, and must call `Pass::invalidate` after touching \
          what a pass owns."
-    )
+    );
 }

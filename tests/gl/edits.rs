@@ -10,7 +10,7 @@ use crate::{observe::*, rig::*};
 
 const SLOTS: usize = 3;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Attrib {
     enabled: bool,
     /// The number of `u8`s. 0 until it has a format.
@@ -19,7 +19,7 @@ struct Attrib {
     binding: usize,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Binding {
     buffer: Option<usize>,
     offset: usize,
@@ -172,7 +172,8 @@ impl<'a> World<'a> {
         };
         let expected: Option<Vec<_>> = vertices.flat_map(read).collect();
         let draw = points(2).base_vertex(first as i32).instances(instances).base_instance(base);
-        assert_eq!(echo.read_in(pass, &self.array, draw, 2 * instances as usize).ok(), expected);
+        let read = echo.read_in(pass, &self.array, draw, 2 * instances as usize);
+        assert_eq!(read.ok(), expected, "{draw:?} of {:?} and {:?}", self.attribs, self.bindings);
         expected.is_some()
     }
 }

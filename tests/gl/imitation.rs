@@ -23,6 +23,7 @@ pub type Fault = (&'static str, *const ());
 
 struct Disguise {
     real: Rc<Gl>,
+    real_info: DriverInfo,
     strings: Vec<(u32, CString)>,
 }
 
@@ -35,9 +36,13 @@ pub fn real() -> Rc<Gl> {
     DISGUISE.with_borrow(|disguise| disguise.as_ref().unwrap().real.clone())
 }
 
+pub fn real_info() -> DriverInfo {
+    DISGUISE.with_borrow(|disguise| disguise.as_ref().unwrap().real_info.clone())
+}
+
 extern "system" fn get_string(name: u32) -> *const u8 {
     DISGUISE.with_borrow(|disguise| {
-        let Disguise { real, strings } = disguise.as_ref().unwrap();
+        let Disguise { real, strings, .. } = disguise.as_ref().unwrap();
         match strings.iter().find(|(which, _)| *which == name) {
             Some((_, string)) => string.as_ptr().cast(),
             None => unsafe { real.GetString(name) },
@@ -61,6 +66,8 @@ pub extern "system" fn no_base_vertex(mode: u32, count: i32, ty: u32, at: *const
 pub struct Imitation {
     /// The real driver, undisguised.
     pub rig: Rig,
+    /// What [`context`](Self::context) and [`unprotected`](Self::unprotected) start from.
+    pub options: Options,
     faults: Vec<Fault>,
 }
 
@@ -81,8 +88,12 @@ impl Imitation {
             let spelling = CString::new(spelling.map_or(name, String::as_str)).unwrap();
             rig.screen.get_proc_address(&spelling)
         });
-        DISGUISE.set(Some(Disguise { real: Rc::new(real), strings }));
-        Self { rig, faults: faults.to_vec() }
+        DISGUISE.set(Some(Disguise {
+            real: Rc::new(real),
+            real_info: rig.info().clone(),
+            strings,
+        }));
+        Self { rig, options: Options::new(), faults: faults.to_vec() }
     }
 
     /// A context on the disguised driver.
@@ -97,12 +108,12 @@ impl Imitation {
 
     /// What a program gets on this driver, with a strict shadow.
     pub fn context(&self) -> Context {
-        self.load(&Options::new().strict_shadow(true)).unwrap()
+        self.load(&self.options.clone().strict_shadow(true)).unwrap()
     }
 
     /// The same without one workaround, to show the fault.
     pub fn unprotected(&self, workaround: Workaround) -> Context {
-        self.load(&Options::new().strict_shadow(true).workaround(workaround, false)).unwrap()
+        self.load(&self.options.clone().strict_shadow(true).workaround(workaround, false)).unwrap()
     }
 
     /// What differs from the specification in [`few_cases`].

@@ -143,7 +143,7 @@ fn improve(
     let present = load(options)?;
     let unchanged = findings.repeat(&present, screen).badness();
     let mut helpful = Vec::new();
-    for candidate in single_changes(&present, options) {
+    for candidate in single_changes(load, &present, options)? {
         let gl = load(&candidate)?;
         let badness = findings.repeat(&gl, screen).badness();
         gl.release();
@@ -166,7 +166,7 @@ fn improve(
 }
 
 /// Of changes that help equally the first wins, so the narrowest come first.
-fn single_changes(gl: &Context, options: &Options) -> Vec<Options> {
+fn single_changes(load: Load<'_>, gl: &Context, options: &Options) -> Result<Vec<Options>, Error> {
     let mut changes = Vec::new();
     for capability in EMULATED {
         if gl.supports(capability) {
@@ -180,9 +180,14 @@ fn single_changes(gl: &Context, options: &Options) -> Vec<Options> {
         }
     }
     for &workaround in Workaround::ALL {
-        changes.push(options.clone().workaround(workaround, !uses(gl, workaround)));
+        let switched = options.clone().workaround(workaround, !uses(gl, workaround));
+        // One that hides capabilities adds nothing to the changes above, but another driver's name.
+        let changed = load(&switched)?;
+        if EMULATED.iter().all(|&kept| changed.supports(kept) || !gl.supports(kept)) {
+            changes.push(switched);
+        }
     }
-    changes
+    Ok(changes)
 }
 
 fn uses(gl: &Context, workaround: Workaround) -> bool {

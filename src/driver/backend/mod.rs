@@ -133,6 +133,12 @@ impl Driver {
                 return Backend::Pointer;
             }
         }
+        if self.features.uses(Workaround::AngleBrokenBindings) {
+            let is_unusual = |binding: Binding| binding.stride == 0 || binding.divisor > 1;
+            if (0..state.binding_count()).any(|index| is_unusual(state.binding(index))) {
+                return Backend::Pointer;
+            }
+        }
         if self.features.uses(Workaround::MesaZeroStride) {
             let never_advances = |index| state.binding(index).stride == 0;
             if (0..state.binding_count()).any(never_advances) {

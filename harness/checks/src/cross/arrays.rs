@@ -132,13 +132,26 @@ pub(super) fn each_draw(
     Ok(())
 }
 
-pub(super) fn interleaved(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Result<(), Error> {
+pub(super) fn interleaved(
+    subject: &Subject<'_>,
+    canvas: &mut Canvas<'_>,
+    rate: Rate,
+) -> Result<(), Error> {
     let gl = subject.gl;
     let unit = subject.tuple.alignment();
     let stride = subject.tuple.bytes() + 5 * unit;
     let buffer = VertexBuffer::new(gl, &subject.spaced_bytes(0..PLACES, 3 * unit, stride))?;
     let layout = subject.layout(2 * unit, Stride::Bytes(stride))?;
-    let mut array = array_of(subject, Attachment::new(&buffer).layout(&layout).offset(unit))?;
+    let attachment = Attachment::new(&buffer).layout(&layout).offset(unit);
+    if let Rate::Instances(divisor) = rate {
+        let array = array_of(subject, attachment.divisor(divisor))?;
+        let call = Call::arrays(2..4).instances(5).base_instance(3);
+        return canvas.expect("a base instance", call.points(rate, 0), |pass, program| {
+            pass.draw_with(program, &array, call.draw())
+        });
+    }
+
+    let mut array = array_of(subject, attachment)?;
     canvas
         .expect("indexed", Point::run(0..PLACES, 0), |pass, program| pass.draw(program, &array))?;
 
@@ -171,4 +184,20 @@ pub(super) fn rewritten(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Resul
 
     buffer.replace(gl, &subject.bytes(12..12 + PLACES))?;
     expect("after replacement", &Point::run(0..PLACES, 12))
+}
+
+pub(super) fn dynamic(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Result<(), Error> {
+    let gl = subject.gl;
+    let buffer = VertexBuffer::dynamic(gl, &subject.bytes(0..4))?;
+    let array = array_of(subject, subject.attachment(&buffer, Rate::Instances(1))?)?;
+    // It is as long as before, then shorter, then longer than ever, and then shorter again.
+    for samples in [4..8, 8..10, 10..18, 18..23] {
+        buffer.replace(gl, &subject.bytes(samples.clone()))?;
+        let draw = Draw::elements(1..2).instances(samples.len() as u32);
+        let what = format!("{} elements", samples.len());
+        canvas.expect(&what, Point::instances(0..1, samples), |pass, program| {
+            pass.draw_with(program, &array, draw)
+        })?;
+    }
+    Ok(())
 }

@@ -3,7 +3,10 @@
 //! Each vertex is a point. Its input `place` and its instance pick the column. A pixel holds 32
 //! bits of the input `value`, so a draw is made once for each such word, each time into a new row.
 
-use std::collections::{HashMap, hash_map::Entry};
+use std::{
+    collections::{HashMap, hash_map::Entry},
+    ops::Range,
+};
 
 use glattrib::{Context, Error, Pass, Program, ScalarType, UniformLocation};
 
@@ -41,6 +44,15 @@ impl Point {
     /// One instance of these places, of which place 0 would read the sample `first`.
     pub fn run(places: impl IntoIterator<Item = u32>, first: u32) -> Vec<Self> {
         places.into_iter().map(|place| Self { place, instance: 0, sample: first + place }).collect()
+    }
+
+    /// An instance of these places for each sample.
+    pub fn instances(places: Range<u32>, samples: Range<u32>) -> Vec<Self> {
+        let mut points = Vec::new();
+        for (instance, sample) in (0..).zip(samples) {
+            points.extend(places.clone().map(|place| Self { place, instance, sample }));
+        }
+        points
     }
 
     fn column(self) -> u32 {

@@ -33,10 +33,18 @@ pub enum Way {
     SameElement,
     /// Among other bytes, at the least alignment that the format allows.
     Interleaved,
+    /// The same, with an element for every two instances.
+    InterleavedInstances,
     /// In a buffer that is written, copied into, resized and replaced between draws.
     Rewritten,
+    /// As instances in a dynamic buffer, which is replaced by lists of several lengths.
+    Dynamic,
     /// In a stream, over more frames than it has regions.
     Streamed,
+    /// In a stream that is drawn with a base vertex, by its own indices and by fixed ones.
+    StreamedWithBase,
+    /// As lists of instances from a stream, chosen for each draw of a mesh and of a pool.
+    StreamedInstances,
     /// In a pool, whose meshes come and go.
     Pooled,
     /// As the instances of pooled meshes.
@@ -51,8 +59,12 @@ impl Way {
         Self::PerTwoInstances,
         Self::SameElement,
         Self::Interleaved,
+        Self::InterleavedInstances,
         Self::Rewritten,
+        Self::Dynamic,
         Self::Streamed,
+        Self::StreamedWithBase,
+        Self::StreamedInstances,
         Self::Pooled,
         Self::PooledInstances,
     ];
@@ -61,9 +73,10 @@ impl Way {
     fn has_divisor(self) -> bool {
         match self {
             Self::PerInstance | Self::PerTwoInstances | Self::SameElement => true,
-            Self::PooledInstances => true,
+            Self::InterleavedInstances | Self::Dynamic => true,
+            Self::StreamedInstances | Self::PooledInstances => true,
             Self::PerVertex | Self::Interleaved | Self::Rewritten => false,
-            Self::Streamed | Self::Pooled => false,
+            Self::Streamed | Self::StreamedWithBase | Self::Pooled => false,
         }
     }
 
@@ -73,9 +86,13 @@ impl Way {
             Self::PerInstance => arrays::each_draw(subject, canvas, Rate::Instances(1)),
             Self::PerTwoInstances => arrays::each_draw(subject, canvas, Rate::Instances(2)),
             Self::SameElement => arrays::each_draw(subject, canvas, Rate::Never),
-            Self::Interleaved => arrays::interleaved(subject, canvas),
+            Self::Interleaved => arrays::interleaved(subject, canvas, Rate::Vertex),
+            Self::InterleavedInstances => arrays::interleaved(subject, canvas, Rate::Instances(2)),
             Self::Rewritten => arrays::rewritten(subject, canvas),
+            Self::Dynamic => arrays::dynamic(subject, canvas),
             Self::Streamed => streams::frames(subject, canvas),
+            Self::StreamedWithBase => streams::with_bases(subject, canvas),
+            Self::StreamedInstances => streams::instances(subject, canvas),
             Self::Pooled => pools::vertices(subject, canvas),
             Self::PooledInstances => pools::instances(subject, canvas),
         }

@@ -4,13 +4,12 @@ use glattrib::{Error, MeshPool, Primitive, VertexBuffer};
 
 use super::{
     canvas::{Canvas, PLACES, Point},
-    subject::{Rate, Subject, Whole, places},
+    subject::{Rate, Subject, places},
 };
 
 pub(super) fn vertices(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Result<(), Error> {
     let gl = subject.gl;
-    subject.select()?;
-    let mut pool = MeshPool::<Whole>::new(gl)?;
+    let mut pool = MeshPool::<u8>::with_layout(gl, &subject.vertex_layout()?)?;
     pool.array_mut().set_primitive(Primitive::Points);
     let left = pool.insert(gl, &subject.vertices(0..3, 0), &[2, 1, 0])?;
     let middle = pool.insert(gl, &subject.vertices(3..5, 0), &[0, 1])?;
@@ -38,12 +37,8 @@ pub(super) fn instances(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Resul
     let far = pool.insert(gl, &places(), &[6])?;
 
     let meshes = [(far, 5..8), (near, 1..3)];
-    let mut points = Vec::new();
-    for (places, (_, samples)) in [6..7, 0..2].into_iter().zip(meshes.clone()) {
-        for (instance, sample) in (0..).zip(samples) {
-            points.extend(places.clone().map(|place| Point { place, instance, sample }));
-        }
-    }
+    let mut points = Point::instances(6..7, 5..8);
+    points.extend(Point::instances(0..2, 1..3));
     canvas
         .expect("a range each", points, |pass, program| pool.draw_instanced(pass, program, &meshes))
 }

@@ -81,43 +81,24 @@ impl<'a> Subject<'a> {
 
     /// A whole vertex: `value` at offset 0, and then `place`.
     pub fn vertex_layout(&self) -> Result<Layout, Error> {
-        let place = Field::of::<f32>("place", 32);
+        let place = Field::of::<f32>("place", self.place_offset());
         Ok(Layout::new("Whole", Stride::Packed, [place, Field::new("value", self.format, 0)])?)
     }
 
     /// Whole vertices for these places. The one at place 0 would have the sample `first`.
-    pub fn vertices(&self, places: Range<u32>, first: u32) -> Vec<Whole> {
-        let mut vertices = Vec::new();
+    pub fn vertices(&self, places: Range<u32>, first: u32) -> Vec<u8> {
+        let mut bytes = Vec::new();
         for place in places {
-            let mut bytes = self.bytes(first + place..first + place + 1);
-            bytes.resize(32, FILLER);
+            let mut vertex = self.tuple.element(self.codes(first + place));
+            vertex.resize(self.place_offset(), FILLER);
+            bytes.extend(vertex);
             bytes.extend((place as f32).to_ne_bytes());
-            vertices.push(Whole(bytes.try_into().expect("a vertex has 36 bytes")));
         }
-        vertices
+        bytes
     }
 
-    /// Makes `Whole` a vertex of this format.
-    pub fn select(&self) -> Result<(), Error> {
-        LAYOUT.set(Some(self.vertex_layout()?));
-        Ok(())
-    }
-}
-
-thread_local! {
-    static LAYOUT: std::cell::RefCell<Option<Layout>> = const { std::cell::RefCell::new(None) };
-}
-
-/// The bytes of a vertex whose layout is chosen at run time.
-#[derive(Clone, Copy)]
-pub(super) struct Whole(#[allow(dead_code, reason = "it is uploaded")] [u8; 36]);
-
-// SAFETY: all of its bytes are initialised.
-unsafe impl glattrib::Vertex for Whole {
-    const IS_DENSE: bool = true;
-
-    fn layout() -> Layout {
-        LAYOUT.with_borrow(|layout| layout.clone().expect("a format has been selected"))
+    fn place_offset(&self) -> usize {
+        self.tuple.bytes().next_multiple_of(4)
     }
 }
 

@@ -1,0 +1,113 @@
+//! Draws that the driver would get wrong, made in another way.
+//!
+//! The limits of an array with [`DrawFaults`] pass no draw that a fault touches. So such a draw has
+//! had the closer look, and the path of all others has no test for any of this.
+
+use super::{Pass, bindings::Bindings, submit::emulate_bases};
+use crate::{
+    array::DrawLimits,
+    driver::{DrawCall, DrawFaults},
+    error::Error,
+    program::Program,
+};
+
+impl DrawLimits {
+    /// Stops passing the draws that `faults` may touch.
+    #[cold]
+    pub(super) fn restrict_to(&mut self, faults: &DrawFaults) {
+        if let Some(all) = self.check_all() {
+            self.allows_all = !faults.needs_indirect(&all) && faults.exceeded_cap(&all).is_none();
+        }
+        self.vertices = 0;
+    }
+
+    /// For limits that a draw has passed. An array that really has no vertices passes none.
+    #[inline(always)]
+    pub(super) fn has_faults(&self) -> bool {
+        self.vertices == 0
+    }
+}
+
+/// Refuses more instances than the driver takes in one call, if several calls would draw otherwise.
+pub(super) fn check_instance_cap(
+    program: &Program,
+    faults: &DrawFaults,
+    call: &DrawCall,
+) -> Result<(), Error> {
+    let Some(cap) = faults.exceeded_cap(call) else { return Ok(()) };
+    if cap.attribs_can_resume && !program.sees_instance_id {
+        return Ok(());
+    }
+    let allowed = 0..u64::from(cap.most) + 1;
+    Error::check_limit("the number of instances", call.instances.into(), allowed, cap.reason)
+}
+
+impl Pass<'_> {
+    /// [`submit`](Self::submit) for a call that may meet a fault of the driver.
+    ///
+    /// # Safety
+    ///
+    /// As for [`submit`](Self::submit), and the call has passed [`check_instance_cap`].
+    #[inline(always)]
+    pub(super) unsafe fn submit_any(
+        &self,
+        program: &Program,
+        bindings: Bindings<'_>,
+        limits: &DrawLimits,
+        call: &DrawCall,
+    ) -> Result<(), Error> {
+        // SAFETY: the caller's contract.
+        unsafe {
+            if limits.has_faults() {
+                self.submit_around_faults(program, bindings, limits, *call)
+            } else {
+                self.submit(program, bindings, limits, call)
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`submit_any`](Self::submit_any).
+    #[cold]
+    #[inline(never)]
+    unsafe fn submit_around_faults(
+        &self,
+        program: &Program,
+        bindings: Bindings<'_>,
+        limits: &DrawLimits,
+        call: DrawCall,
+    ) -> Result<(), Error> {
+        let faults = bindings.format().faults;
+        // `gl_VertexID` lacks a first vertex that has been moved into the offsets. That is a lesser
+        // evil than reading past the instances, but not than a fault that few draws meet.
+        let moves_first =
+            faults.first_moves_instances || (faults.first_drops_draw && !program.sees_vertex_id);
+        let most = faults.instance_cap.map_or(u32::MAX, |cap| cap.most);
+
+        for done in (0..call.instances).step_by(most as usize) {
+            let part = DrawCall {
+                instances: most.min(call.instances - done),
+                // It can wrap only if no attribute advances with the instances.
+                base_instance: call.base_instance.wrapping_add(done),
+                ..call
+            };
+            let (mut shift, mut part) = emulate_bases(limits, &part);
+            if moves_first && part.index_type.is_none() {
+                shift.vertices = std::mem::take(&mut part.first) as i32;
+            }
+            let driver = self.bind(program, bindings, limits, part.topology, shift)?;
+            // SAFETY: the caller's contract. The parts and their shifts fetch what the whole call
+            // would, and only a context with indirect draws has a call that needs one.
+            unsafe {
+                if faults.needs_indirect(&part) {
+                    let commands = &mut self.gl.passes.scratch.commands.borrow_mut();
+                    driver.multi_draw_instanced(&[part], self.command_buffer(driver), commands);
+                } else {
+                    driver.draw(&part);
+                }
+            }
+        }
+        Ok(())
+    }
+}
