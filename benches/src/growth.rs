@@ -32,6 +32,25 @@ pub fn measure(report: &mut Report) -> Result {
     let program = &scene::program(gl)?;
     let buffer = &VertexBuffer::new(gl, &scene::triangle(0))?;
 
+    // Each layout is seen once, so whatever is kept of it is never used again.
+    let pass_through = |numbers: std::ops::Range<usize>| {
+        for number in numbers {
+            let array = named_array(gl, buffer, number).expect("the layout is valid");
+            gl.pass().draw(program, &array).expect("the draw is in range");
+        }
+        gl.collect_garbage();
+    };
+    pass_through(0..1000);
+    let ((), kept) = held_by(|| pass_through(1000..11_000));
+    report.figure("bytes_per_dropped_layout", kept / 10_000.0, "kept after its array is dropped");
+    grow(report, "passing_layouts", |times| {
+        let mut next = times * 1_000_000;
+        Ok(move || {
+            next += times * 1000;
+            screen.time(|| pass_through(next..next + times * 1000))
+        })
+    })?;
+
     grow(report, "named_layouts", |times| {
         Ok(move || {
             screen.time(|| {
@@ -57,25 +76,6 @@ pub fn measure(report: &mut Report) -> Result {
                     indices.write(gl, 3 * number, &INDICES).expect("the indices fit");
                 }
             })
-        })
-    })?;
-
-    // Each layout is seen once, so whatever is kept of it is never used again.
-    let pass_through = |numbers: std::ops::Range<usize>| {
-        for number in numbers {
-            let array = named_array(gl, buffer, number).expect("the layout is valid");
-            gl.pass().draw(program, &array).expect("the draw is in range");
-        }
-        gl.collect_garbage();
-    };
-    pass_through(0..1000);
-    let ((), kept) = held_by(|| pass_through(1000..11_000));
-    report.figure("bytes_per_dropped_layout", kept / 10_000.0, "kept after its array is dropped");
-    grow(report, "passing_layouts", |times| {
-        let mut next = times * 1_000_000;
-        Ok(move || {
-            next += times * 1000;
-            screen.time(|| pass_through(next..next + times * 1000))
         })
     })?;
 

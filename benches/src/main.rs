@@ -6,6 +6,7 @@ mod draws;
 mod frames;
 mod growth;
 mod heap;
+mod instances;
 mod instructions;
 #[cfg(feature = "peers")]
 mod packing;
@@ -44,6 +45,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("upload", transfers::upload),
     ("stream", transfers::stream),
     ("stream_noop", transfers::stream),
+    ("instances", instances::measure),
+    ("instances_noop", instances::measure),
     #[cfg(feature = "peers")]
     ("packing", packing::measure),
     ("memory", scaling::memory),

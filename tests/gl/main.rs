@@ -22,6 +22,7 @@ mod edits;
 mod fields;
 mod foreign;
 mod formats;
+mod growth;
 mod instances;
 mod lifetimes;
 mod lost;

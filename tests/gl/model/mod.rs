@@ -8,6 +8,7 @@
 
 mod array;
 mod buffers;
+mod captures;
 mod data;
 mod draws;
 mod edits;
@@ -40,6 +41,7 @@ const ACTIONS: &[&[Action]] = &[
     edits::ACTIONS,
     passes::ACTIONS,
     draws::ACTIONS,
+    captures::ACTIONS,
     lists::ACTIONS,
     pools::ACTIONS,
     streams::ACTIONS,

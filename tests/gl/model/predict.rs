@@ -104,9 +104,10 @@ pub enum Stop {
 }
 
 /// A draw that is in range.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Picture {
-    pub pixels: Vec<usize>,
+    /// What the shader makes of each vertex, in order.
+    pub hashes: Vec<u32>,
     /// Whether it has other primitives than points, which leave any picture.
     pub is_smeared: bool,
     /// Whether the documentation lets it be refused all the same.
@@ -288,8 +289,8 @@ impl Setting<'_> {
         let mut is_known = true;
         for instance in 0..instances {
             for vertex in &vertices {
-                match self.pixel((vertex + base) as u64, instance, request.base_instance) {
-                    Ok(pixel) => picture.pixels.push(pixel),
+                match self.hash((vertex + base) as u64, instance, request.base_instance) {
+                    Ok(hash) => picture.hashes.push(hash),
                     Err(Stop::Unknown) => is_known = false,
                     Err(stop) => return Err(stop),
                 }
@@ -314,7 +315,7 @@ impl Setting<'_> {
         Ok(values.iter().filter(is_vertex).map(|&index| index.into()).collect())
     }
 
-    fn pixel(&self, vertex: u64, instance: u64, base_instance: u32) -> Result<usize, Stop> {
+    fn hash(&self, vertex: u64, instance: u64, base_instance: u32) -> Result<u32, Stop> {
         let array = self.array;
         let element = |attrib: &Attrib| match instance.checked_div(array.divisor(attrib)) {
             Some(step) => step + u64::from(base_instance),
@@ -339,6 +340,6 @@ impl Setting<'_> {
                 });
             }
         }
-        Ok(shaders::pixel(self.salt, instance as u32, &words))
+        Ok(shaders::hash(self.salt, instance as u32, &words))
     }
 }

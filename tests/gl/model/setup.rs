@@ -16,7 +16,7 @@ use super::{
 
 pub struct Setup {
     pass: usize,
-    shader: usize,
+    pub shader: usize,
     list: Option<List>,
     /// A constant that is set through the pass with the list, and lasts no longer than that.
     passing_constant: Option<(usize, AnyConstant)>,

@@ -2,8 +2,9 @@
 //!
 //! Unlike transform feedback, a picture can watch any draw on any profile.
 
-use glattrib::{Context, Program, ScalarType};
+use glattrib::{Context, Program, ScalarType, Vertex};
 
+use super::data::Place;
 use crate::{observe::COUNTING, rig::SIDE};
 
 #[derive(Clone, Copy)]
@@ -69,6 +70,7 @@ pub fn link(gl: &Context, shader: usize) -> Program {
     let vertex = format!(
         "{declarations}
          uniform uint salt;
+         out mat2 next_m;
          uint hash;
          uvec4 bits(vec4 v) {{ return floatBitsToUint(v) * uvec4(greaterThan(v, vec4(1e-30))); }}
          void add(uint word) {{ hash = (hash ^ word) * 2654435761u; hash ^= hash >> 15; }}
@@ -77,12 +79,31 @@ pub fn link(gl: &Context, shader: usize) -> Program {
              hash = salt;
              add(uint(gl_InstanceID));
              {reads}
+             next_m = mat2(uintBitsToFloat((uvec4(hash) >> uvec4(0, 1, 2, 3) & {MASK}u) + {LEAST}u));
              vec2 pixel = vec2(hash % {SIDE}u, {SIDE}u - 1u - hash / {SIDE}u % {SIDE}u);
              gl_Position = vec4((pixel + 0.5) * 2.0 / {SIDE}.0 - 1.0, 0.0, 1.0);
              gl_PointSize = 1.0;
          }}"
     );
-    Program::new(gl, &[], &vertex, COUNTING).unwrap_or_else(|error| panic!("{error}"))
+    let mut builder = Program::builder(&vertex, COUNTING);
+    if captures(shader) {
+        builder = builder.capture(&Place::layout(), "next_");
+    }
+    builder.build(gl).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Whether a shader's program is linked to capture `Place`s.
+pub fn captures(shader: usize) -> bool {
+    !matches!(shader, 1 | 4)
+}
+
+/// These keep each captured byte within the range of `random_bytes`.
+const MASK: u32 = 0x3F3F_3F3F;
+const LEAST: u32 = 0x2020_2020;
+
+/// The bytes that a vertex is captured as.
+pub fn captured(hash: u32) -> [u8; 16] {
+    bytemuck::cast([0, 1, 2, 3].map(|shift| (hash >> shift & MASK) + LEAST))
 }
 
 /// What the shader hashes of a float. A driver may flush the tiniest ones to zero.
@@ -90,12 +111,16 @@ pub fn bits(value: f32) -> u32 {
     if value > 1e-30 { value.to_bits() } else { 0 }
 }
 
-/// The pixel of a vertex, counted from the top left.
-pub fn pixel(salt: u32, instance: u32, words: &[u32]) -> usize {
+pub fn hash(salt: u32, instance: u32, words: &[u32]) -> u32 {
     let mut hash = salt;
     for word in [instance].iter().chain(words) {
         hash = (hash ^ word).wrapping_mul(2_654_435_761);
         hash ^= hash >> 15;
     }
+    hash
+}
+
+/// The pixel of a vertex, counted from the top left.
+pub fn pixel(hash: u32) -> usize {
     hash as usize % (SIDE * SIDE)
 }

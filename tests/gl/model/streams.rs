@@ -193,11 +193,10 @@ fn draw(world: &mut World, rng: &mut Rng) {
     if !is_indexed && matches!(request.extent, Extent::All) {
         request.extent = Extent::Arrays(0..vertices);
     }
-    // A range that lies outside the indices may be refused even if nothing would be drawn.
-    let is_elements = matches!(request.extent, Extent::Elements(_));
     let mut prediction = setup.predict(world, &[request]);
     if let Ok(picture) = &mut prediction {
-        picture.may_be_refused |= is_elements && picture.pixels.is_empty();
+        // A range that lies outside the batch may be refused even if nothing would be drawn.
+        picture.may_be_refused |= draw != Draw::all() && picture.hashes.is_empty();
     }
     if pushed.is_stale || number != from {
         prediction = Err(Stop::Refused("the batch is of another frame or stream"));

@@ -17,7 +17,7 @@ use super::{
     passes::Guard,
     pools::{AnyPool, Pool, with_pool},
     predict::{Prediction, Stop},
-    shaders::{SHADERS, link},
+    shaders::{SHADERS, link, pixel},
     streams::Streamed,
 };
 use crate::rig::{Rig, SIDE, calls, changes};
@@ -129,7 +129,7 @@ impl<'a> Stage<'a> {
         }
 
         let mut expected = vec![0_u8; SIDE * SIDE];
-        for &pixel in &picture.pixels {
+        for pixel in picture.hashes.iter().copied().map(pixel) {
             expected[pixel] = expected[pixel].saturating_add(1);
         }
         let seen: Vec<u8> = self.gl.screen.read_pixels().iter().map(|pixel| pixel[0]).collect();
@@ -138,10 +138,10 @@ impl<'a> Stage<'a> {
             let drawn: usize = seen.iter().map(|&count| count as usize).sum();
             panic!(
                 "{drawn} of {} points were drawn, and {right} read rightly",
-                picture.pixels.len()
+                picture.hashes.len()
             );
         }
-        if !picture.pixels.is_empty() {
+        if !picture.hashes.is_empty() {
             increment(&self.tally.pictures);
         }
     }
