@@ -29,6 +29,7 @@ use std::{
 };
 
 use fastrand::Rng;
+use glattrib::{Options, Workaround};
 
 use crate::rig::paths;
 use world::{Stage, World};
@@ -122,7 +123,11 @@ fn number_from(variable: &str) -> Option<u64> {
 
 #[test]
 fn any_sequence_of_safe_calls_does_what_the_model_says() {
-    let rigs = paths();
+    let mut rigs = paths();
+    // No workaround may change a value, so one more path has them all.
+    let switch_on =
+        |options: Options, &workaround: &Workaround| options.workaround(workaround, true);
+    rigs.push(rigs[0].sibling(Workaround::ALL.iter().fold(Options::new(), switch_on)));
     let stages: Vec<Stage> = rigs.iter().map(Stage::new).collect();
     // A seed always meets the same path, so that it can be run again alone.
     let run_on_its_path =
