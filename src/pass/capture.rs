@@ -194,7 +194,7 @@ impl Pass<'_> {
                 captured.queries(),
             );
             // SAFETY: the call has been checked.
-            unsafe { self.submit(program, bindings, limits, &call) }?;
+            unsafe { self.submit_any(program, bindings, limits, &call) }?;
             Ok(captured)
         })
     }

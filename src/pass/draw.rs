@@ -53,6 +53,9 @@ impl Draw {
     }
 
     /// One instance of a range of vertices, whether or not there is an index buffer.
+    ///
+    /// Under [`Workaround::IntelMacosFirstVertex`](crate::Workaround::IntelMacosFirstVertex),
+    /// `gl_VertexID` starts at 0 in an array that has a divisor.
     #[doc(alias = "glDrawArrays")]
     #[inline]
     pub const fn arrays(vertices: Range<u32>) -> Self {

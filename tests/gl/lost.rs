@@ -1,5 +1,7 @@
 //! A context that the driver has reset: no panic, no hang, and a typed error for each question.
 
+use std::ffi::{CStr, c_void};
+
 use glattrib::*;
 
 use crate::{observe::*, rig::*};
@@ -10,12 +12,16 @@ fn after_loss(gl: &Rig, work: impl FnOnce()) {
     if !gl.info().renderer.contains("ANGLE") {
         return recorder::with_fault(|_, _| true, work);
     }
-    type Lose = extern "system" fn(u32, u32);
-    let function = gl.screen.get_proc_address(c"glLoseContextCHROMIUM");
-    assert!(!function.is_null());
-    let lose: Lose = unsafe { std::mem::transmute(function) };
-    lose(sys::GUILTY_CONTEXT_RESET, sys::INNOCENT_CONTEXT_RESET);
+    lose_on_angle(gl.screen.get_proc_address(LOSE_CONTEXT));
     work();
+}
+
+const LOSE_CONTEXT: &CStr = c"glLoseContextCHROMIUM";
+
+fn lose_on_angle(function: *const c_void) {
+    assert!(!function.is_null());
+    let lose: extern "system" fn(u32, u32) = unsafe { std::mem::transmute(function) };
+    lose(sys::GUILTY_CONTEXT_RESET, sys::INNOCENT_CONTEXT_RESET);
 }
 
 #[track_caller]
@@ -86,10 +92,8 @@ fn use_everything_after_a_loss(options: Options) {
         drop((mesh, pool, stream));
         gl.collect_garbage();
     });
-    // The rig would ask the lost context about itself.
-    let screen = gl.screen.clone();
+    // Dropping the rig would ask the lost context about itself.
     std::mem::forget(gl);
-    drop(screen);
 }
 
 #[test]
@@ -101,4 +105,16 @@ fn a_lost_context_gives_typed_errors_and_a_new_one_works() {
     }
     let gl = Rig::new();
     assert_eq!(Plot::of_x(&gl).xs(&ramp_mesh(&gl, 4, &[3_u8]), Draw::all()), [3]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_headless_context_reports_its_loss_where_the_driver_can_lose_one() {
+    let gl = Headless::new(1, 1).unwrap();
+    if gl.info().renderer.contains("ANGLE") {
+        lose_on_angle(gl.get_proc_address(LOSE_CONTEXT));
+        assert_lost(gl.read_pixels());
+        drop(gl);
+    }
+    assert_eq!(Headless::new(1, 1).unwrap().read_pixels().unwrap(), [[0; 4]]);
 }

@@ -3,15 +3,12 @@
 //! Each vertex is a point. Its input `place` and its instance pick the column. A pixel holds 32
 //! bits of the input `value`, so a draw is made once for each such word, each time into a new row.
 
-use std::{
-    collections::{HashMap, hash_map::Entry},
-    ops::Range,
-};
+use std::{ops::Range, rc::Rc};
 
-use glattrib::{Context, Error, Pass, Program, ScalarType, UniformLocation};
+use glattrib::{Error, Pass, Program, UniformLocation};
 
-use super::{Case, subject::Subject};
-use crate::{Report, glsl_header, glsl_vector, report::Fetch, spec::Tuple};
+use super::{Case, programs::InputType, subject::Subject};
+use crate::{Report, report::Fetch};
 
 /// The width and the height of a [`Screen`].
 pub const SCREEN_SIDE: u32 = 64;
@@ -20,7 +17,7 @@ pub const SCREEN_SIDE: u32 = 64;
 pub(super) const PLACES: u32 = 8;
 
 /// Each word is drawn XOR this, so that a zero differs from a pixel that was not drawn.
-const MASK: u32 = 0xCDCD_CDCD;
+pub(super) const MASK: u32 = 0xCDCD_CDCD;
 
 /// The RGBA8 target that the context draws into, of [`SCREEN_SIDE`] pixels each way.
 pub trait Screen {
@@ -60,64 +57,6 @@ impl Point {
     }
 }
 
-/// The type of the input that reads a format. Doubles have no more components than they are
-/// given, since the missing ones are undefined.
-fn input_type(tuple: Tuple) -> (ScalarType, usize) {
-    match tuple.scalar_type() {
-        ScalarType::Double => (ScalarType::Double, tuple.widths().len()),
-        scalar => (scalar, 4),
-    }
-}
-
-fn words(tuple: Tuple) -> u32 {
-    match input_type(tuple) {
-        (ScalarType::Double, components) => 2 * components as u32,
-        (_, components) => components as u32,
-    }
-}
-
-/// The programs that have been needed so far, since linking is slow.
-#[derive(Default)]
-pub(super) struct Programs(HashMap<(ScalarType, usize), Program>);
-
-impl Programs {
-    pub fn get(&mut self, gl: &Context, tuple: Tuple) -> Result<&Program, Error> {
-        match self.0.entry(input_type(tuple)) {
-            Entry::Occupied(entry) => Ok(entry.into_mut()),
-            Entry::Vacant(entry) => Ok(entry.insert(link(gl, tuple)?)),
-        }
-    }
-}
-
-fn link(gl: &Context, tuple: Tuple) -> Result<Program, Error> {
-    let (scalar, components) = input_type(tuple);
-    let word = match (scalar, components) {
-        (ScalarType::Float, _) => "floatBitsToUint(value[word])",
-        (ScalarType::Double, 1) => "unpackDouble2x32(value)[word]",
-        (ScalarType::Double, _) => "unpackDouble2x32(value[word / 2])[word % 2]",
-        _ => "uint(value[word])",
-    };
-    let header = glsl_header(gl);
-    let ty = glsl_vector(scalar, components);
-    let vertex = format!(
-        "{header}layout(location = 0) in float place;
-         layout(location = 1) in {ty} value;
-         uniform ivec2 row_and_word;
-         flat out vec4 bytes;
-         void main() {{
-             int word = row_and_word.y;
-             uint bits = {word} ^ {MASK}u;
-             bytes = vec4((uvec4(bits) >> uvec4(0, 8, 16, 24)) & 255u) / 255.0;
-             vec2 pixel = vec2(place + float({PLACES} * gl_InstanceID), row_and_word.x);
-             gl_Position = vec4((pixel + 0.5) * 2.0 / {SCREEN_SIDE}.0 - 1.0, 0.0, 1.0);
-             gl_PointSize = 1.0;
-         }}"
-    );
-    let fragment =
-        format!("{header}flat in vec4 bytes; out vec4 color; void main() {{ color = bytes; }}");
-    Program::new(gl, &[], &vertex, &fragment)
-}
-
 /// A draw whose pixels have not been read yet.
 struct Pending {
     case: Case,
@@ -130,7 +69,8 @@ struct Pending {
 /// for the one before it.
 pub(super) struct Canvas<'a> {
     subject: &'a Subject<'a>,
-    program: &'a Program,
+    input: InputType,
+    program: Rc<Program>,
     row_and_word: UniformLocation,
     screen: &'a dyn Screen,
     report: &'a mut Report,
@@ -142,14 +82,16 @@ pub(super) struct Canvas<'a> {
 impl<'a> Canvas<'a> {
     pub fn new(
         subject: &'a Subject<'a>,
-        program: &'a Program,
         screen: &'a dyn Screen,
         report: &'a mut Report,
     ) -> Result<Self, Error> {
+        let input = InputType::of(subject.tuple);
+        let program = subject.programs.painter(input)?;
         let row_and_word = program.uniform_location(subject.gl, "row_and_word")?;
         screen.clear();
         Ok(Self {
             subject,
+            input,
             program,
             row_and_word,
             screen,
@@ -173,7 +115,7 @@ impl<'a> Canvas<'a> {
         draw: impl Fn(&mut Pass<'_>, &Program) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let gl = self.subject.gl;
-        let words = words(self.subject.tuple);
+        let words = self.input.words();
         if self.next_row + words > SCREEN_SIDE {
             self.judge_pending();
             self.screen.clear();
@@ -184,10 +126,22 @@ impl<'a> Canvas<'a> {
         for word in 0..words {
             let row_and_word = [(first_row + word) as i32, word as i32];
             self.program.set_uniform(gl, self.row_and_word, row_and_word)?;
-            draw(&mut pass, self.program)?;
+            draw(&mut pass, &self.program)?;
         }
         self.pending.push(Pending { case: self.case(), what: what.to_owned(), first_row, points });
         Ok(())
+    }
+
+    /// Judges the words of a capture, whose vertices must have read these samples.
+    pub fn expect_captured(&mut self, what: &str, samples: &[u32], words: &[u32]) {
+        let case = self.case();
+        let vertices = words.chunks(self.input.words() as usize);
+        for (vertex, (&sample, words)) in samples.iter().zip(vertices).enumerate() {
+            if let Err(difference) = self.compare(case, sample, words) {
+                self.report.fail(case, format!("{case}, {what}: in vertex {vertex}, {difference}"));
+                return;
+            }
+        }
     }
 
     /// Notes that the present case could not go on.
@@ -216,10 +170,7 @@ impl<'a> Canvas<'a> {
 
     /// The error is the first difference.
     fn judge(&mut self, draw: &Pending, pixels: &[[u8; 4]]) -> Result<(), String> {
-        let tuple = self.subject.tuple;
-        let fetch =
-            Fetch { driver: self.subject.gl.info(), has_divisor: draw.case.way.has_divisor() };
-        let rows = draw.first_row..draw.first_row + words(tuple);
+        let rows = draw.first_row..draw.first_row + self.input.words();
         for column in 0..SCREEN_SIDE {
             let word = |row: u32| {
                 let from_top = SCREEN_SIDE - 1 - row;
@@ -233,24 +184,17 @@ impl<'a> Canvas<'a> {
                 Some(_) if !is_drawn => return Err(format!("{} was not drawn", name())),
                 Some(point) => {
                     let words: Vec<_> = rows.clone().map(|row| word(row) ^ MASK).collect();
-                    let read = decode(tuple.scalar_type(), &words);
-                    let codes = self.subject.codes(point.sample);
-                    let verdict = self.report.compare(tuple, codes, &read, Some(fetch));
+                    let verdict = self.compare(draw.case, point.sample, &words);
                     verdict.map_err(|difference| format!("in {}, {difference}", name()))?;
                 }
             }
         }
         Ok(())
     }
-}
 
-/// Every value of every class is exact as a double.
-fn decode(scalar: ScalarType, words: &[u32]) -> Vec<f64> {
-    let double = |pair: &[u32]| f64::from_bits(u64::from(pair[0]) | u64::from(pair[1]) << 32);
-    match scalar {
-        ScalarType::Float => words.iter().map(|&word| f32::from_bits(word).into()).collect(),
-        ScalarType::Int => words.iter().map(|&word| (word as i32).into()).collect(),
-        ScalarType::Uint => words.iter().map(|&word| word.into()).collect(),
-        _ => words.chunks_exact(2).map(double).collect(),
+    fn compare(&mut self, case: Case, sample: u32, words: &[u32]) -> Result<(), String> {
+        let fetch = Fetch { driver: self.subject.gl.info(), has_divisor: case.way.has_divisor() };
+        let read = self.input.decode(words);
+        self.report.compare(case.tuple, self.subject.codes(sample), &read, Some(fetch))
     }
 }

@@ -1,12 +1,14 @@
 //! Every format in every way of use.
 //!
-//! It is judged by pixels, since some drivers' transform feedback is itself at fault, and ES 3.0
-//! cannot capture an indexed draw. It makes no GL call of its own and needs no thread, file or
-//! clock, so it runs wherever the library does.
+//! Draws are judged by pixels, since some drivers' transform feedback is itself at fault, and ES 3.0
+//! cannot capture an indexed draw. The cross makes no GL call of its own and needs no thread, file
+//! or clock, so it runs wherever the library does.
 
 mod arrays;
 mod canvas;
+mod captures;
 mod pools;
+mod programs;
 mod streams;
 mod subject;
 
@@ -15,8 +17,9 @@ use std::fmt;
 use glattrib::{AnyFormat, Context, Error};
 
 use crate::{Report, report::caught, spec};
-use canvas::{Canvas, Programs};
+use canvas::Canvas;
 pub use canvas::{SCREEN_SIDE, Screen};
+use programs::Programs;
 use subject::{Rate, Subject};
 
 /// A way to use a format.
@@ -49,6 +52,10 @@ pub enum Way {
     Pooled,
     /// As the instances of pooled meshes.
     PooledInstances,
+    /// As what a capture reads, for each vertex and for every two instances.
+    CaptureSource,
+    /// In a buffer that captures fill.
+    CaptureTarget,
 }
 
 impl Way {
@@ -67,15 +74,17 @@ impl Way {
         Self::StreamedInstances,
         Self::Pooled,
         Self::PooledInstances,
+        Self::CaptureSource,
+        Self::CaptureTarget,
     ];
 
     /// Whether the format may reach GL with a divisor, which can stand in for a stride of 0.
     fn has_divisor(self) -> bool {
         match self {
             Self::PerInstance | Self::PerTwoInstances | Self::SameElement => true,
-            Self::InterleavedInstances | Self::Dynamic => true,
+            Self::InterleavedInstances | Self::Dynamic | Self::CaptureSource => true,
             Self::StreamedInstances | Self::PooledInstances => true,
-            Self::PerVertex | Self::Interleaved | Self::Rewritten => false,
+            Self::PerVertex | Self::Interleaved | Self::Rewritten | Self::CaptureTarget => false,
             Self::Streamed | Self::StreamedWithBase | Self::Pooled => false,
         }
     }
@@ -95,6 +104,8 @@ impl Way {
             Self::StreamedInstances => streams::instances(subject, canvas),
             Self::Pooled => pools::vertices(subject, canvas),
             Self::PooledInstances => pools::instances(subject, canvas),
+            Self::CaptureSource => captures::source(subject, canvas),
+            Self::CaptureTarget => captures::target(subject, canvas),
         }
     }
 }
@@ -138,16 +149,15 @@ impl fmt::Display for Case {
 /// A case that is refused or panics counts as a difference, unless the context lacks its format.
 pub fn check_cross(gl: &Context, screen: &dyn Screen, cases: &[Case]) -> Result<Report, Error> {
     let mut report = Report::default();
-    let mut programs = Programs::default();
+    let programs = Programs::new(gl);
     for cases in cases.chunk_by(|a, b| a.tuple == b.tuple) {
         let format = cases[0].format()?;
         if format.required_capability().is_some_and(|needed| !gl.supports(needed)) {
             report.unsupported += cases.len();
             continue;
         }
-        let subject = Subject::new(gl, cases[0].tuple, format);
-        let program = programs.get(gl, subject.tuple)?;
-        let mut canvas = Canvas::new(&subject, program, screen, &mut report)?;
+        let subject = Subject::new(gl, &programs, cases[0].tuple, format);
+        let mut canvas = Canvas::new(&subject, screen, &mut report)?;
         for &case in cases {
             canvas.begin(case);
             if let Err(failure) = caught(|| case.way.draw(&subject, &mut canvas)) {

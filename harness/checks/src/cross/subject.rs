@@ -5,7 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 use glattrib::{AnyFormat, Attachment, Context, Error, Field, Layout, Stride, VertexBuffer};
 
-use super::canvas::PLACES;
+use super::{canvas::PLACES, programs::Programs};
 use crate::{samples::samples, spec::Tuple};
 
 /// What fills the bytes that no attribute should read.
@@ -34,14 +34,20 @@ impl Rate {
 /// A format, and its samples. They are numbered without end, and repeat after 24.
 pub(super) struct Subject<'a> {
     pub gl: &'a Context,
+    pub programs: &'a Programs<'a>,
     pub tuple: Tuple,
     format: AnyFormat,
     samples: Vec<Vec<u64>>,
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(gl: &'a Context, tuple: Tuple, format: AnyFormat) -> Self {
-        Self { gl, tuple, format, samples: samples(tuple, &mut Rng::with_seed(100)) }
+    pub fn new(
+        gl: &'a Context,
+        programs: &'a Programs<'a>,
+        tuple: Tuple,
+        format: AnyFormat,
+    ) -> Self {
+        Self { gl, programs, tuple, format, samples: samples(tuple, &mut Rng::with_seed(100)) }
     }
 
     /// The bits of each component of a sample.
