@@ -18,12 +18,12 @@ fn assert_agrees(screen: &Offscreen, options: &Options, cases: &[Case]) -> usize
     report.checked
 }
 
-/// Two formats that drivers tend to convert, in every way.
-fn awkward_cases() -> Vec<Case> {
+/// Formats that drivers tend to convert, in every way.
+fn scaled_triples(types: &[u32]) -> Vec<Case> {
     let mut cases = Case::all();
     cases.retain(|Case { tuple, .. }| {
         let is_scaled = tuple.class == FormatClass::Float && !tuple.normalized;
-        is_scaled && tuple.size == 3 && [sys::UNSIGNED_BYTE, sys::FIXED].contains(&tuple.ty)
+        is_scaled && tuple.size == 3 && types.contains(&tuple.ty)
     });
     cases
 }
@@ -31,7 +31,8 @@ fn awkward_cases() -> Vec<Case> {
 #[test]
 fn every_format_reads_rightly_in_every_way_on_each_back_end() {
     for gl in backends() {
-        let checked = assert_agrees(&gl.screen, &Options::new().backend(gl.backend()), &Case::all());
+        let checked =
+            assert_agrees(&gl.screen, &Options::new().backend(gl.backend()), &Case::all());
         assert!(checked >= 88 * Way::ALL.len(), "{checked}");
     }
 }
@@ -45,7 +46,9 @@ fn every_format_reads_rightly_in_every_way_when_all_is_emulated() {
 #[test]
 fn the_referee_and_the_shadow_accept_every_way() {
     for gl in native_and_bare() {
-        let report = check_cross(&gl, &*gl.screen, &awkward_cases()).unwrap();
+        let report =
+            check_cross(&gl, &*gl.screen, &scaled_triples(&[sys::UNSIGNED_BYTE, sys::FIXED]))
+                .unwrap();
         assert!(report.differences.is_empty() && report.checked >= Way::ALL.len(), "{report}");
     }
 }
@@ -54,7 +57,8 @@ fn the_referee_and_the_shadow_accept_every_way() {
 #[test]
 fn no_workaround_changes_the_values_on_a_driver_that_does_not_need_it() {
     let screen = screen();
+    let cases = scaled_triples(&[sys::INT]);
     for &workaround in Workaround::ALL {
-        assert_agrees(&screen, &Options::new().workaround(workaround, true), &awkward_cases());
+        assert_agrees(&screen, &Options::new().workaround(workaround, true), &cases);
     }
 }

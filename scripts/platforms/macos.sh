@@ -1,0 +1,6 @@
+# Nothing of macOS runs here, so this only type-checks the library and the driver tests for it.
+source scripts/platforms/shared/setup.sh
+
+target=aarch64-apple-darwin
+need_rust_target $target
+cargo check --quiet --target $target --tests --package glattrib-gl-tests
