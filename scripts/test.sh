@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/packages.sh
 need_packages "${DRIVER_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}" \
-  mesa-vulkan-drivers xvfb xauth xdotool x11-apps assimp-testmodels gltfpack
+  mesa-vulkan-drivers xvfb xauth xdotool x11-apps assimp-testmodels gltfpack g++
 
 rust=$(rustc --version | cut -d. -f2)
 features=glam-034,mint-05
@@ -39,6 +39,8 @@ profile() {
 
 echo "== the library and its manual"
 library
+# The guide uses meshopt, which needs Rust 1.87.
+[ "$rust" -lt 87 ] || cargo test --quiet --package glattrib-guide-tests
 echo "== the examples"
 cargo test --quiet --package glattrib-system-tests
 if [ "$rust" = 95 ]; then

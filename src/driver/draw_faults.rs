@@ -19,8 +19,8 @@ pub(crate) struct DrawFaults {
     pub first_moves_instances: bool,
     /// A draw without indices may be dropped unless it starts at vertex 0.
     pub first_drops_draw: bool,
-    /// The driver converts an attribute, and stops at the greatest vertex of the first draw in a
-    /// call, even if the attribute advances with the instances.
+    /// The driver converts an attribute, and stops at the draw's greatest vertex, even if the
+    /// attribute advances with the instances. A multi-draw gives it an arbitrary one.
     pub clamps_conversion: bool,
     /// Such an attribute has a divisor, and an indirect draw, which has no greatest vertex, can be made.
     converts_instances: bool,

@@ -175,7 +175,7 @@ workarounds! {
     MesaClampedConversion {
         name: "mesa-clamped-conversion",
         who: "Mesa, apart from llvmpipe and softpipe",
-        symptom: "it converts 32-bit integers, fixed point and doubles to floats only up to a draw's greatest vertex, even for instances and for the later draws of a multi-draw",
+        symptom: "it converts 32-bit integers, fixed point and doubles to floats only up to a draw's greatest vertex, even for instances, and a multi-draw leaves that number uninitialised",
         remedy: "With such a format a multi-draw is a loop, and a draw of more instances than vertices is indirect, from GL 4.0 and ES 3.2",
         source: "this crate's tests on zink in Mesa 22.3",
         affects: |info, _| is_mesa_for_a_gpu(info),
