@@ -52,6 +52,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `headless` | `Headless`, a windowless context through EGL |
+//! | `webgl` | `Context::from_webgl`, for WebGL 2 on `wasm32-unknown-unknown` |
 //! | `glam-034`, `mint-05`, `nalgebra-035` | that crate's vectors and matrices as fields, constants and uniforms |
 
 #![deny(unsafe_code)]
@@ -89,6 +90,8 @@ mod mesh;
 
 #[cfg(feature = "headless")]
 mod headless;
+#[cfg(all(feature = "webgl", target_arch = "wasm32"))]
+mod webgl;
 
 pub use array::{Attachment, Drawable, VertexArray};
 pub use buffer::{IndexBuffer, Instances, VertexBuffer};
@@ -207,6 +210,9 @@ pub use value::{ConstantValue, ConstantValueF64, Leading, UniformValue, UniformV
 /// What the derive expands to. It is not public API.
 #[doc(hidden)]
 pub mod __private {
+    /// For the tests' recording loader.
+    #[cfg(all(feature = "webgl", target_arch = "wasm32"))]
+    pub use crate::driver::webgl::find_function as webgl_function;
     pub use crate::layout::{
         GenericLayouts, Member, Normalized, Plain, StandIn, size_of_field, struct_layout,
         write_attribute,

@@ -5,7 +5,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::{Indices, Storage, storage::resize_with_zeros};
 use crate::{
     context::{Context, Ownership},
-    driver::Usage,
+    driver::{BufferKind, Usage},
     error::Error,
     pack::IndexSpan,
     types::IndexValue,
@@ -58,6 +58,7 @@ impl<I: IndexValue> IndexBuffer<I> {
         let mut span = IndexSpan::of(first);
         let storage = Storage::filled(
             gl,
+            BufferKind::Indices,
             size_of::<I>(),
             indices.len(),
             cast_slice(first),
@@ -74,7 +75,10 @@ impl<I: IndexValue> IndexBuffer<I> {
 
     /// A buffer of `len` zeros.
     pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
-        Ok(Self::wrap(Storage::new(gl, size_of::<I>(), len, &[], Usage::Static)?, IndexSpan::ZEROS))
+        Ok(Self::wrap(
+            Storage::new(gl, BufferKind::Indices, size_of::<I>(), len, &[], Usage::Static)?,
+            IndexSpan::ZEROS,
+        ))
     }
 
     /// Wraps a buffer that other code made. The first checked draw reads its indices back.
@@ -89,7 +93,10 @@ impl<I: IndexValue> IndexBuffer<I> {
     /// If `name` is no buffer, or is mapped without `GL_MAP_PERSISTENT_BIT`.
     #[allow(unsafe_code)]
     pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
-        Ok(Self::wrap(Storage::adopt(gl, size_of::<I>(), name, ownership)?, IndexSpan::ANY))
+        Ok(Self::wrap(
+            Storage::adopt(gl, BufferKind::Indices, size_of::<I>(), name, ownership)?,
+            IndexSpan::ANY,
+        ))
     }
 
     fn wrap(storage: Storage, whole: IndexSpan) -> Self {

@@ -10,7 +10,7 @@ use std::{
 use super::{RecentUse, Watcher, watchers::Watchers};
 use crate::{
     context::{Context, Handle, Ownership},
-    driver::{Driver, Object, Usage},
+    driver::{BufferKind, Driver, Object, Usage},
     error::Error,
 };
 
@@ -20,6 +20,7 @@ const KEPT_BYTES: usize = 1 << 18;
 /// Offsets, lengths and ranges count elements.
 pub(crate) struct Storage {
     pub handle: Handle,
+    kind: BufferKind,
     element_bytes: usize,
     len: Cell<usize>,
     /// The elements that the GL buffer has room for. Only a dynamic one has more than `len`, and
@@ -36,12 +37,13 @@ impl Storage {
     /// `len` elements, which start with `data` and go on with zeros.
     pub fn new(
         gl: &Context,
+        kind: BufferKind,
         element_bytes: usize,
         len: usize,
         data: &[u8],
         usage: Usage,
     ) -> Result<Self, Error> {
-        Self::filled(gl, element_bytes, len, data, usage, |driver, name| {
+        Self::filled(gl, kind, element_bytes, len, data, usage, |driver, name| {
             fill_zeros(driver, name, data.len()..len * element_bytes);
         })
     }
@@ -49,6 +51,7 @@ impl Storage {
     /// `len` elements, which start with `data`. `fill` writes all the rest.
     pub fn filled(
         gl: &Context,
+        kind: BufferKind,
         element_bytes: usize,
         len: usize,
         data: &[u8],
@@ -57,15 +60,16 @@ impl Storage {
     ) -> Result<Self, Error> {
         let bytes = total_bytes(len, element_bytes)?;
         let driver = gl.acting()?;
-        let name = allocate(driver, bytes, data, usage)?;
+        let name = allocate(driver, kind, bytes, data, usage)?;
         fill(driver, name);
         let handle = gl.register(Object::Buffer(name), Ownership::Owned);
-        Ok(Self::wrap(handle, element_bytes, len, usage))
+        Ok(Self::wrap(handle, kind, element_bytes, len, usage))
     }
 
     /// The caller vouches for the contents, as the public `adopt` functions ask.
     pub fn adopt(
         gl: &Context,
+        kind: BufferKind,
         element_bytes: usize,
         name: u32,
         ownership: Ownership,
@@ -78,14 +82,27 @@ impl Storage {
         if facts.mapped {
             return Err(refuse("it is mapped without GL_MAP_PERSISTENT_BIT; unmap it first"));
         }
+        if !gl.assume_current().can_serve_as(kind, name) {
+            return Err(refuse(
+                "WebGL keeps indices apart, and it was first bound as the other kind",
+            ));
+        }
         let handle = gl.register(Object::Buffer(name), ownership);
-        let storage = Self::wrap(handle, element_bytes, facts.bytes / element_bytes, Usage::Static);
+        let storage =
+            Self::wrap(handle, kind, element_bytes, facts.bytes / element_bytes, Usage::Static);
         Ok(Self { writable: facts.writable.into(), mappable: facts.mappable.into(), ..storage })
     }
 
-    fn wrap(handle: Handle, element_bytes: usize, len: usize, usage: Usage) -> Self {
+    fn wrap(
+        handle: Handle,
+        kind: BufferKind,
+        element_bytes: usize,
+        len: usize,
+        usage: Usage,
+    ) -> Self {
         Self {
             handle,
+            kind,
             element_bytes,
             len: Cell::new(len),
             capacity: Cell::new(len),
@@ -269,7 +286,7 @@ impl Storage {
         }
         let bytes = total_bytes(capacity, self.element_bytes)?;
         let driver = gl.acting()?;
-        let name = allocate(driver, bytes, data, usage)?;
+        let name = allocate(driver, self.kind, bytes, data, usage)?;
         let filled = fill(driver, name);
         if filled.is_err() {
             driver.delete(Object::Buffer(name));
@@ -311,9 +328,15 @@ fn total_bytes(len: usize, element_bytes: usize) -> Result<usize, Error> {
     bytes.ok_or(Error::SizeOverflow { len, element_bytes })
 }
 
-fn allocate(driver: &Driver, bytes: usize, data: &[u8], usage: Usage) -> Result<u32, Error> {
+fn allocate(
+    driver: &Driver,
+    kind: BufferKind,
+    bytes: usize,
+    data: &[u8],
+    usage: Usage,
+) -> Result<u32, Error> {
     let refused = || Error::OutOfMemory { what: "a buffer", bytes }.unless_lost(driver);
-    driver.create_buffer(bytes, data, usage).ok_or_else(refused)
+    driver.create_buffer(kind, bytes, data, usage).ok_or_else(refused)
 }
 
 fn fill_zeros(driver: &Driver, name: u32, bytes: Range<usize>) {

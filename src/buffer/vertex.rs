@@ -5,7 +5,7 @@ use bytemuck::AnyBitPattern;
 use super::{Instances, Storage};
 use crate::{
     context::{Context, Ownership},
-    driver::Usage,
+    driver::{BufferKind, Usage},
     error::Error,
     layout::{Layout, Vertex, Vertices, vertices_from_bytes},
 };
@@ -68,12 +68,23 @@ impl<V: Vertex> VertexBuffer<V> {
     }
 
     fn upload(gl: &Context, vertices: &[V], usage: Usage) -> Result<Self, Error> {
-        Self::with(|v| Storage::new(gl, size_of::<V>(), vertices.len(), &v.bytes(vertices), usage))
+        Self::with(|v| {
+            Storage::new(
+                gl,
+                BufferKind::Vertices,
+                size_of::<V>(),
+                vertices.len(),
+                &v.bytes(vertices),
+                usage,
+            )
+        })
     }
 
     /// A buffer of `len` vertices whose bytes are all zero.
     pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
-        Self::with(|_| Storage::new(gl, size_of::<V>(), len, &[], Usage::Static))
+        Self::with(|_| {
+            Storage::new(gl, BufferKind::Vertices, size_of::<V>(), len, &[], Usage::Static)
+        })
     }
 
     /// Wraps a buffer that other code made. Its length is the whole vertices that it holds.
@@ -93,7 +104,7 @@ impl<V: Vertex> VertexBuffer<V> {
     /// If `name` is no buffer, or is mapped without that bit.
     #[allow(unsafe_code)]
     pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
-        Self::with(|_| Storage::adopt(gl, size_of::<V>(), name, ownership))
+        Self::with(|_| Storage::adopt(gl, BufferKind::Vertices, size_of::<V>(), name, ownership))
     }
 
     fn with(storage: impl FnOnce(&Vertices<V>) -> Result<Storage, Error>) -> Result<Self, Error> {

@@ -201,7 +201,12 @@ impl Context {
         &self.driver
     }
 
-    #[cfg(feature = "headless")]
+    #[cfg(all(feature = "webgl", target_arch = "wasm32"))]
+    pub(crate) fn has_keeper(&self) -> bool {
+        self.keeper.is_some()
+    }
+
+    #[cfg(any(feature = "headless", all(feature = "webgl", target_arch = "wasm32")))]
     pub(crate) fn kept_current_by(self, keeper: Keeper) -> Self {
         Self { keeper: Some(keeper), ..self }
     }

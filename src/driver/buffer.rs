@@ -2,10 +2,14 @@
 
 use std::ptr::{self, NonNull};
 
-use super::{Api, Backend, Driver, Object, Workaround};
+use super::{Api, Backend, Driver, IN_BROWSER, Object, Workaround};
 use crate::sys::{self, COPY_READ_BUFFER as READ, COPY_WRITE_BUFFER as WRITE};
 
 const PERSISTENT: u32 = sys::MAP_WRITE_BIT | sys::MAP_PERSISTENT_BIT | sys::MAP_COHERENT_BIT;
+
+/// A browser is asked whether it gave storage only from this size on, since the answer waits for
+/// another process. One that refuses less has no memory left, and guards every fetch all the same.
+const BROWSER_CHECKED_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Usage {
@@ -16,6 +20,22 @@ pub(crate) enum Usage {
     Stream,
     /// Immutable storage, for [`Driver::map_persistently`].
     Persistent,
+}
+
+/// What a buffer holds. WebGL never lets a buffer of one kind serve as the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BufferKind {
+    Vertices,
+    Indices,
+}
+
+impl BufferKind {
+    fn target_and_binding(self) -> (u32, u32) {
+        match self {
+            Self::Vertices => (sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING),
+            Self::Indices => (sys::ELEMENT_ARRAY_BUFFER, sys::ELEMENT_ARRAY_BUFFER_BINDING),
+        }
+    }
 }
 
 /// What we learn about a buffer that was made elsewhere.
@@ -67,10 +87,20 @@ impl Driver {
 
     /// A buffer of `bytes`, at most `isize::MAX`, that starts with `data`. The rest is undefined.
     /// `None` if the driver refuses.
-    pub fn create_buffer(&self, bytes: usize, data: &[u8], usage: Usage) -> Option<u32> {
+    pub fn create_buffer(
+        &self,
+        kind: BufferKind,
+        bytes: usize,
+        data: &[u8],
+        usage: Usage,
+    ) -> Option<u32> {
         let name = self.new_buffer_name();
         if name == 0 {
             return None;
+        }
+        if IN_BROWSER && kind == BufferKind::Indices {
+            // The first binding settles the kind, and that of a copy target means vertices.
+            self.with_bound_as(kind, name, || {});
         }
         let whole = (data.len() == bytes && bytes > 0).then_some(data);
         if !self.allocate(name, bytes, whole, usage) {
@@ -83,9 +113,35 @@ impl Driver {
         Some(name)
     }
 
+    /// Runs `work` after an attempt to bind a buffer as one of `kind`, and puts the binding back.
+    fn with_bound_as<R>(&self, kind: BufferKind, name: u32, work: impl FnOnce() -> R) -> R {
+        let (target, binding) = kind.target_and_binding();
+        // The element binding belongs to the bound array, and WebGL always has the array 0.
+        self.with_array_bound(0, || {
+            self.preserving(target, binding, || {
+                self.bind_buffer(target, name);
+                work()
+            })
+        })
+    }
+
+    /// Whether a buffer can serve as one of `kind`. WebGL tells only by refusing to bind it.
+    pub fn can_serve_as(&self, kind: BufferKind, name: u32) -> bool {
+        if !IN_BROWSER {
+            return true;
+        }
+        let (_, binding) = kind.target_and_binding();
+        let was_bound = self.with_bound_as(kind, name, || self.integer(binding) as u32 == name);
+        if !was_bound {
+            self.clear_errors();
+        }
+        was_bound
+    }
+
     /// Gives a streamed buffer fresh storage, and leaves the old to the draws that still read it.
     pub fn orphan_buffer(&self, name: u32, bytes: usize) -> bool {
-        self.allocate(name, bytes, None, Usage::Stream)
+        // A browser orders each write after the draws itself, and would fill new storage with zeros.
+        IN_BROWSER || self.allocate(name, bytes, None, Usage::Stream)
     }
 
     fn allocate(&self, name: u32, bytes: usize, data: Option<&[u8]>, usage: Usage) -> bool {
@@ -111,6 +167,9 @@ impl Driver {
                 ),
                 _ => on_buffer!(self, name, WRITE, NamedBufferData | BufferData(size, data, hint)),
             }
+        }
+        if IN_BROWSER && bytes < BROWSER_CHECKED_BYTES {
+            return !self.is_lost();
         }
         // The size tells success from failure without `glGetError`, whose flag may be someone else's.
         let allocated = self.buffer_parameter(name, sys::BUFFER_SIZE) == size as i64;
@@ -195,7 +254,7 @@ impl Driver {
         }
         let (size, to) = (out.len(), out.as_mut_ptr());
         self.preserving(READ, sys::COPY_READ_BUFFER_BINDING, || {
-            if self.features.info.api == Api::Gl {
+            if self.features.info.api == Api::Gl || IN_BROWSER {
                 let (offset, size) = (offset as isize, size as isize);
                 // SAFETY: `to` has room for `size` bytes, and GL checks the range.
                 unsafe {
@@ -222,7 +281,10 @@ impl Driver {
 
     /// ES reads only by mapping, which immutable storage may forbid.
     fn read_copy(&self, name: u32, offset: usize, out: &mut [u8]) -> bool {
-        let Some(copy) = self.create_buffer(out.len(), &[], Usage::Stream) else { return false };
+        let Some(copy) = self.create_buffer(BufferKind::Vertices, out.len(), &[], Usage::Stream)
+        else {
+            return false;
+        };
         self.copy_buffer((name, offset), (copy, 0), out.len());
         let read = self.read_buffer(copy, 0, out, true);
         self.delete(Object::Buffer(copy));
@@ -245,7 +307,7 @@ impl Driver {
 
     /// False if the driver refuses the mapping.
     fn write_mapped(&self, name: u32, offset: usize, data: &[u8], access: u32) -> bool {
-        if self.features.uses(Workaround::AdrenoBrokenMapping) {
+        if IN_BROWSER || self.features.uses(Workaround::AdrenoBrokenMapping) {
             return false;
         }
         let access = access | sys::MAP_WRITE_BIT;

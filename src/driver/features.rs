@@ -2,11 +2,17 @@
 
 use std::collections::HashSet;
 
-use super::{Api, Backend, DriverInfo, LoadError, Options, Workaround, integer};
+use super::{Api, Backend, DriverInfo, IN_BROWSER, LoadError, Options, Workaround, integer};
 use crate::{capability::Capability, sys};
 
 /// Locations are kept in 64-bit masks.
 const MOST_LOCATIONS: u32 = 64;
+
+/// WebGL's greatest stride, which it has no query for.
+const WEBGL_MAX_STRIDE: usize = 255;
+
+pub(super) const WEBGL_MULTI_DRAW: &str = "WEBGL_multi_draw";
+pub(super) const WEBGL_BASES: &str = "WEBGL_draw_instanced_base_vertex_base_instance";
 
 /// A context's limits. One that it cannot report has the value that GL guarantees.
 ///
@@ -20,7 +26,7 @@ pub struct Limits {
     pub max_bindings: u32,
     /// `GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET`: at least 2047.
     pub max_relative_offset: usize,
-    /// `GL_MAX_VERTEX_ATTRIB_STRIDE`: at least 2048.
+    /// `GL_MAX_VERTEX_ATTRIB_STRIDE`: at least 2048, but 255 on WebGL.
     pub max_stride: usize,
     /// `GL_MAX_PATCH_VERTICES`: at least 32, or 0 without tessellation.
     pub max_patch_vertices: u32,
@@ -86,6 +92,9 @@ impl Features {
         }
         this.has_query_buffers = !es
             && (this.info.version >= (4, 4) || extensions.contains("GL_ARB_query_buffer_object"));
+        if IN_BROWSER {
+            this.capabilities = webgl_capabilities(extensions);
+        }
         this.immutable_buffers = this.has(Capability::BufferStorage);
         for &workaround in Workaround::ALL {
             let forced = options.workarounds.iter().rfind(|(which, _)| *which == workaround);
@@ -96,7 +105,8 @@ impl Features {
             }
         }
         options.without.iter().for_each(|&capability| this.keep_if(capability, false));
-        let multi_base_vertex = !es || extensions.contains("GL_EXT_draw_elements_base_vertex");
+        let multi_base_vertex =
+            !es || IN_BROWSER || extensions.contains("GL_EXT_draw_elements_base_vertex");
         this.keep_if(Capability::MultiDraw, multi_base_vertex);
         this.keep_if(Capability::DirectStateAccess, this.has(Capability::AttribBinding));
         // Mesa, told to hide multi-draw indirect, drops this too whatever version it claims.
@@ -152,6 +162,9 @@ impl Features {
             texture_units: limit(true, sys::MAX_COMBINED_TEXTURE_IMAGE_UNITS, least.texture_units),
             max_index: self.max_index(gl),
         };
+        if IN_BROWSER {
+            self.limits.max_stride = WEBGL_MAX_STRIDE;
+        }
         let restart = self.has(Capability::PatchRestart);
         let restart = limit(restart, sys::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED, 0) != 0;
         self.keep_if(Capability::PatchRestart, restart);
@@ -181,6 +194,21 @@ impl Features {
     pub fn uses(&self, workaround: Workaround) -> bool {
         self.workarounds >> workaround as u32 & 1 != 0
     }
+}
+
+/// A bit for each capability of WebGL 2 with these extensions. It lacks ES 3.0's fixed point.
+fn webgl_capabilities(extensions: &HashSet<String>) -> u64 {
+    let mut capabilities = 0;
+    for &capability in Capability::ALL {
+        let is_there = match capability {
+            Capability::FixedRestartIndex | Capability::ProgramUniforms => true,
+            Capability::BaseVertex | Capability::BaseInstance => extensions.contains(WEBGL_BASES),
+            Capability::MultiDraw => extensions.contains(WEBGL_MULTI_DRAW),
+            _ => false,
+        };
+        capabilities |= u64::from(is_there) << capability as u32;
+    }
+    capabilities
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Driver, Primitive, ShaderStage};
+use super::{Driver, IN_BROWSER, Primitive, ShaderStage};
 use crate::sys::{self, TRANSFORM_FEEDBACK_BUFFER as TARGET};
 
 /// Transform feedback that is running. Dropping this ends it, so no early return or panic can
@@ -56,7 +56,8 @@ impl Driver {
         rasterize: bool,
         queries: Option<FeedbackQueries>,
     ) -> RunningFeedback<'_> {
-        let discards = !rasterize && !self.is_enabled(sys::RASTERIZER_DISCARD);
+        // In a browser a steady frame asks nothing, so there the switch is taken to be off.
+        let discards = !rasterize && (IN_BROWSER || !self.is_enabled(sys::RASTERIZER_DISCARD));
         if discards {
             self.set_enabled(sys::RASTERIZER_DISCARD, true);
         }

@@ -1,6 +1,6 @@
 //! Which GL functions the crate calls, so that a loader's gap is an error and not a crash.
 
-use super::{Api, Features};
+use super::{Api, Features, IN_BROWSER};
 use crate::capability::Capability as C;
 
 /// Names without `gl`. `#` stands for a size, such as `3` or `2x4`, and `*` for any type after it.
@@ -23,6 +23,9 @@ const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertex
 
 const DESKTOP: Names =
     "GetBufferSubData PrimitiveRestartIndex VertexAttrib#* VertexAttribI#* VertexAttribP#*";
+
+/// WebGL has neither mappings nor fences that can be waited for.
+const NOT_IN_BROWSER: Names = "ClientWaitSync DeleteSync FenceSync MapBufferRange UnmapBuffer";
 
 const fn of(capability: C) -> Names {
     match capability {
@@ -84,6 +87,9 @@ fn lists(names: Names, function: &str) -> bool {
 impl Features {
     /// Whether the crate may call `function` on this context.
     pub(super) fn calls(&self, function: &str) -> bool {
+        if IN_BROWSER && lists(NOT_IN_BROWSER, function) {
+            return false;
+        }
         lists(EVERYWHERE, function)
             || (self.info.api == Api::Gl && lists(DESKTOP, function))
             || C::ALL.iter().any(|&c| self.has(c) && lists(of(c), function))

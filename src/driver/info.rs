@@ -2,13 +2,16 @@ use std::fmt;
 
 use super::{LoadError, options::env_choice};
 
+/// Whether every context is one of WebGL 2. As a constant, it costs native builds nothing.
+pub(crate) const IN_BROWSER: bool = cfg!(all(target_arch = "wasm32", target_os = "unknown"));
+
 /// Desktop GL or GL ES.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Api {
     /// Desktop OpenGL.
     Gl,
-    /// OpenGL ES.
+    /// OpenGL ES, or WebGL 2, which counts as ES 3.0.
     Gles,
 }
 
@@ -74,6 +77,9 @@ impl DriverInfo {
 
 impl fmt::Display for DriverInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if IN_BROWSER {
+            return write!(f, "WebGL 2 on {}", self.renderer);
+        }
         let profile = match self.api {
             Api::Gl if self.compatibility => " compatibility",
             Api::Gl => " core",

@@ -31,11 +31,13 @@ mod topology;
 mod uniform;
 mod uniform_block;
 mod variable;
+#[cfg(all(feature = "webgl", target_arch = "wasm32"))]
+pub(crate) mod webgl;
 mod workaround;
 
 pub use backend::Backend;
 pub(crate) use bindings::SavedState;
-pub(crate) use buffer::{Fence, Usage};
+pub(crate) use buffer::{BufferKind, Fence, Usage};
 #[cfg(feature = "headless")]
 pub(crate) use debug::inside_debug_callback;
 pub(crate) use draw::DrawCall;
@@ -43,6 +45,7 @@ pub(crate) use draw_faults::DrawFaults;
 pub(crate) use features::Features;
 pub use features::Limits;
 pub(crate) use feedback::FeedbackQueries;
+pub(crate) use info::IN_BROWSER;
 pub use info::{Api, DriverInfo};
 pub use load::LoadError;
 pub(crate) use multi_draw::{DrawRanges, IndirectCommands};
@@ -53,7 +56,7 @@ pub use program::ShaderStage;
 pub(crate) use program::Stages;
 pub use query::AttribState;
 pub(crate) use state::{ArrayState, Attrib, Binding};
-pub(crate) use topology::{Restart, Topology};
+pub(crate) use topology::{Restart, Topology, restarts_unasked};
 pub use uniform_block::UniformBlock;
 pub(crate) use variable::Variable;
 pub use workaround::Workaround;

@@ -1,10 +1,17 @@
 //! How a draw makes primitives of its vertices, in one word that a draw can compare.
 
-use super::Primitive;
-use crate::{sys, types::IndexType};
+use super::{IN_BROWSER, Primitive};
+use crate::{pack::IndexSpan, sys, types::IndexType};
 
 /// The index type whose all-ones value restarts a primitive, or `None` for no restart.
 pub(crate) type Restart = Option<IndexType>;
+
+/// Whether the driver would restart at an index in `span` that the draw means as a vertex. WebGL
+/// cannot turn restart off.
+#[inline(always)]
+pub(crate) fn restarts_unasked(span: IndexSpan, restart: bool) -> bool {
+    IN_BROWSER && !restart && span.has_all_ones()
+}
 
 /// A primitive and a restart.
 ///

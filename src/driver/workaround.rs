@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Api, DriverInfo};
+use super::{Api, DriverInfo, IN_BROWSER};
 use crate::capability::Capability;
 
 macro_rules! workarounds {
@@ -237,7 +237,8 @@ impl Workaround {
 }
 
 fn is_angle(info: &DriverInfo) -> bool {
-    info.renderer.contains("ANGLE") || info.version_string.contains("ANGLE")
+    // Browsers draw through ANGLE on most systems, and not all of them say so.
+    IN_BROWSER || info.renderer.contains("ANGLE") || info.version_string.contains("ANGLE")
 }
 
 fn is_mali_valhall(info: &DriverInfo) -> bool {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Error;
+use crate::driver::IN_BROWSER;
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -28,7 +29,8 @@ impl fmt::Display for Error {
                 "the GL context has been lost; drop its objects, and start again with a new context"
             ),
             Self::Unsupported { what, capability } => {
-                write!(f, "{what} needs {}, which this context lacks", capability.requirement())
+                let context = if IN_BROWSER { "this WebGL 2 context" } else { "this context" };
+                write!(f, "{what} needs {}, which {context} lacks", capability.requirement())
             }
             Self::Unreadable { what, reason } => write!(f, "{what} cannot be read: {reason}"),
             Self::ForeignObject { object, owner } => write!(
@@ -175,6 +177,11 @@ impl fmt::Display for Error {
                 f,
                 "index {index} is outside the draw's index bounds {least}..={greatest}; widen or \
                  omit them"
+            ),
+            Self::RestartIndexAsVertex { array, index } => write!(
+                f,
+                "{array} uses index {index} as a vertex, but WebGL always restarts the primitive \
+                 there; use a wider index type"
             ),
 
             // Pools and streams.

@@ -274,6 +274,10 @@ pub enum Error {
     #[non_exhaustive]
     IndexOutsideBounds { index: u32, least: u32, greatest: u32 },
 
+    /// The all-ones index is meant as a vertex, and WebGL would restart the primitive there.
+    #[non_exhaustive]
+    RestartIndexAsVertex { array: String, index: u32 },
+
     // ── Pools and streams ──
     /// A mesh has been removed from its pool.
     #[non_exhaustive]

@@ -8,6 +8,9 @@ pub(super) enum Egl {}
 
 impl Egl {
     pub fn new(_: &[Api], _: bool) -> Result<Self, String> {
+        if cfg!(target_arch = "wasm32") {
+            return Err("a browser has no EGL, so use `Context::from_webgl`".to_owned());
+        }
         Err("Apple's systems have no EGL, so load a `Context` from a hidden window".to_owned())
     }
 

@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-#[cfg_attr(target_vendor = "apple", path = "absent.rs")]
+#[cfg_attr(any(target_vendor = "apple", target_arch = "wasm32"), path = "absent.rs")]
 mod egl;
 
 use std::{

@@ -6,7 +6,7 @@ use crate::{
     array::{Attachment, VertexArray},
     buffer::{IndexBuffer, Storage},
     context::Context,
-    driver::Usage,
+    driver::{BufferKind, Usage},
     error::Error,
     layout::{Layout, Vertex, Vertices},
     pack::IndexSpan,
@@ -39,7 +39,14 @@ impl<V: Vertex, I: IndexValue> SharedBuffers<V, I> {
                 "in a pool or a stream, each vertex has bytes of its own",
             )?;
         }
-        let vertices = Rc::new(Storage::new(gl, layout.stride(), 0, &[], Usage::Static)?);
+        let vertices = Rc::new(Storage::new(
+            gl,
+            BufferKind::Vertices,
+            layout.stride(),
+            0,
+            &[],
+            Usage::Static,
+        )?);
         let indices = IndexBuffer::zeroed(gl, 0)?;
         let mut array = VertexArray::new(gl)?;
         array.attach(gl, Attachment::of_storage(&vertices, &layout))?;

@@ -104,6 +104,12 @@ impl IndexSpan {
         self.least
     }
 
+    /// Whether an index may be all ones.
+    #[inline]
+    pub fn has_all_ones(self) -> bool {
+        self.end != u64::from(self.end_with_restart)
+    }
+
     /// One more than the greatest index that names a vertex, or 0 if none does.
     #[inline]
     pub fn end(self, restart: bool) -> u64 {

@@ -131,7 +131,8 @@ impl Pass<'_> {
     /// ```
     ///
     /// Feedback runs only within this call, and other code must have none of its own running. It
-    /// leaves no buffer bound to `GL_TRANSFORM_FEEDBACK_BUFFER`, or to its binding point 0.
+    /// leaves no buffer bound to `GL_TRANSFORM_FEEDBACK_BUFFER`, or to its binding point 0. In WebGL it
+    /// also leaves `GL_RASTERIZER_DISCARD` off, unless it [rasterises](Capture::rasterize).
     ///
     /// # Errors
     ///

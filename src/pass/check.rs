@@ -9,7 +9,7 @@ use crate::{
     buffer::Instances,
     capability::Capability,
     context::{Context, unique_id},
-    driver::{DrawCall, Limits, Topology, Workaround},
+    driver::{DrawCall, Limits, Topology, Workaround, restarts_unasked},
     pack::IndexSpan,
     types::IndexType,
 };
@@ -221,6 +221,9 @@ impl DrawLimits {
 impl IndexRange {
     #[inline(always)]
     fn of(span: IndexSpan, restart: bool) -> Self {
+        if restarts_unasked(span, restart) {
+            return Self { least: 0, greatest: u32::MAX };
+        }
         Self { least: span.least(), greatest: span.end(restart).wrapping_sub(1) as u32 }
     }
 }

@@ -13,7 +13,7 @@ use crate::{
     array::{Contents, DrawLimits, Format, Supply},
     capability::Capability,
     context::Context,
-    driver::{DrawCall, Topology},
+    driver::{DrawCall, Topology, restarts_unasked},
     error::Error,
     pack::IndexSpan,
     program::Program,
@@ -230,6 +230,9 @@ impl<'a> Checker<'a> {
 
     /// Whether `span` has indices, all of which name vertices and lie within the call's bounds.
     fn holds_indices(&self, call: &DrawCall, span: IndexSpan) -> bool {
+        if restarts_unasked(span, call.topology.restarts()) {
+            return false;
+        }
         let end = span.end(call.topology.restarts());
         let (least, greatest) = call.index_bounds.unwrap_or((0, u32::MAX));
         let greatest = greatest.min(self.gl.limits().max_index);
@@ -258,6 +261,10 @@ impl<'a> Checker<'a> {
                 allowed: 0..u64::from(max_index) + 1,
                 limit: "GL_MAX_ELEMENT_INDEX; split the mesh, or use a base vertex",
             };
+        }
+        if restarts_unasked(span, call.topology.restarts()) {
+            let array = self.bindings.array.object.handle.to_string();
+            return Error::RestartIndexAsVertex { array, index: highest };
         }
         let (least, greatest) = call.index_bounds.unwrap_or_default();
         let index = if highest > greatest { highest } else { span.least() };

@@ -86,6 +86,12 @@ impl PassState {
             && self.topology.get() == topology
     }
 
+    /// Whether a running pass has made `program` current.
+    #[inline(always)]
+    pub fn is_current(&self, program: &Program) -> bool {
+        self.program.get() == program.id
+    }
+
     /// Notes that the current program, topology and current values suit arrays with `inputs`.
     #[inline]
     pub(super) fn remember_pipeline(&self, inputs: u64, pass_constants: u64) {

@@ -8,6 +8,7 @@ use super::{Program, suggest};
 use crate::{
     capability::Capability,
     context::Context,
+    driver::IN_BROWSER,
     error::Error,
     format::ScalarType,
     value::{GlslType, Scalar, UniformSource, UniformValue, UniformValueF64},
@@ -187,7 +188,7 @@ impl Program {
         let data: &[u8] = bytemuck::cast_slice(elements.as_ref());
 
         if at.program == self.id {
-            let program = Some(at.program_name);
+            let program = self.uniform_target(gl, at.program_name);
             if at.direct_type == T::TYPE.code() && (count == 1 || count <= at.room as usize) {
                 gl.current()?.set_uniform(program, at.location, T::TYPE, count, data);
                 return Ok(());
@@ -202,6 +203,13 @@ impl Program {
         }
         let given = Given { at, ty: T::TYPE, whole: T::WHOLE, count, data };
         self.set_out_of_line(gl, &given).map_err(|error| *error)
+    }
+
+    /// The program to name in the call. WebGL has to emulate that, so there a pass's current
+    /// program goes unnamed.
+    #[inline(always)]
+    fn uniform_target(&self, gl: &Context, name: u32) -> Option<u32> {
+        if IN_BROWSER && gl.passes.is_current(self) { None } else { Some(name) }
     }
 
     /// The box keeps the caller's own result out of memory.
@@ -223,7 +231,13 @@ impl Program {
 
         let driver = gl.current()?;
         if gl.supports(Capability::ProgramUniforms) {
-            driver.set_uniform(Some(self.gl_name()), at.location, ty, count, data);
+            driver.set_uniform(
+                self.uniform_target(gl, self.gl_name()),
+                at.location,
+                ty,
+                count,
+                data,
+            );
             return Ok(());
         }
         let previous = driver.current_program();

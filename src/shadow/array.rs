@@ -45,7 +45,8 @@ struct Difference {
 /// Compares the attributes of the bound array.
 fn first_difference(driver: &Driver, state: &impl ArrayState) -> Option<Difference> {
     // Mesa reports only the low 32 bits of an offset.
-    let low_bits = |state: AttribState| AttribState { offset: state.offset & 0xFFFF_FFFF, ..state };
+    let low_bits =
+        |state: AttribState| AttribState { offset: state.offset as u32 as usize, ..state };
     for index in 0..driver.features().limits.max_attribs {
         let ours = low_bits(driver.expected_attrib_state(state, index));
         let drivers = low_bits(driver.attrib_state(index, ours.format));

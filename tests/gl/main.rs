@@ -2,6 +2,10 @@
 
 #![allow(clippy::undocumented_unsafe_blocks, reason = "raw calls here play the part of other code")]
 
+#[cfg(target_arch = "wasm32")]
+#[macro_use(test, println, eprintln)]
+extern crate page;
+
 #[macro_use]
 mod rig;
 mod imitation;
@@ -37,3 +41,4 @@ mod sharing;
 mod soundness;
 mod state;
 mod stream;
+mod webgl;

@@ -52,5 +52,28 @@ pub fn advertised(gl: &sys::Gl, info: &DriverInfo) -> HashSet<&'static str> {
         };
         present && attribute(require, "api").is_none_or(|only| only == api)
     };
-    GRANTS.iter().filter(applies).map(|grant| grant.function).collect()
+    let mut functions: HashSet<_> =
+        GRANTS.iter().filter(applies).map(|grant| grant.function).collect();
+    if cfg!(target_arch = "wasm32") {
+        for (extension, names) in WEBGL {
+            if extension.is_none_or(|name| extensions.contains(name)) {
+                functions.extend(names.split_whitespace());
+            }
+        }
+        let all = GRANTS.iter().map(|grant| grant.function);
+        functions.extend(all.filter(|name| name.starts_with("glProgramUniform")));
+    }
+    functions
 }
+
+/// What glattrib makes of WebGL 2 beyond ES 3.0, with the extension that each needs.
+const WEBGL: [(Option<&str>, &str); 3] = [
+    (None, "glGetBufferSubData"),
+    (Some("WEBGL_multi_draw"), "glMultiDrawArrays glMultiDrawElements"),
+    (
+        Some("WEBGL_draw_instanced_base_vertex_base_instance"),
+        "glDrawElementsBaseVertex glDrawElementsInstancedBaseVertex glDrawRangeElementsBaseVertex \
+         glMultiDrawElementsBaseVertex glDrawArraysInstancedBaseInstance \
+         glDrawElementsInstancedBaseVertexBaseInstance",
+    ),
+];

@@ -4,6 +4,7 @@ use std::ptr;
 
 use super::{ArrayState, Attrib, Backend, Binding, SeparateCalls, binding};
 use crate::{
+    driver::IN_BROWSER,
     format::FormatClass,
     sys::{self, Gl},
 };
@@ -13,6 +14,10 @@ pub(super) fn lower(index: u32, attrib: Attrib, binding: Binding) -> (Attrib, Bi
     let lowered = match binding {
         // Without a buffer, an offset would be a pointer into client memory.
         Binding { buffer: 0, .. } => Binding { divisor: binding.divisor, ..Binding::INITIAL },
+        // A disabled attribute may be misaligned, which WebGL refuses whether or not it is read.
+        _ if IN_BROWSER && (offset | binding.stride as usize) % attrib.format.alignment() != 0 => {
+            Binding { divisor: binding.divisor, ..Binding::INITIAL }
+        }
         // A stride of 0 would mean "packed", so a divisor that is never reached stands in for it.
         Binding { stride: 0, .. } => Binding {
             offset,

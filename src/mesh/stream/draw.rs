@@ -11,6 +11,7 @@ use super::Stream;
 use crate::{
     array::VertexArray,
     buffer::Instances,
+    driver::restarts_unasked,
     error::Error,
     layout::Vertex,
     mesh::{Batch, batch::Run},
@@ -196,7 +197,8 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
     ) -> Result<IndexSpan, Error> {
         let own = batch.own_vertices();
         let restart = draw.restart.unwrap_or(self.array.restarts());
-        let fits = own.stray_index(wide, restart, draw.base_vertex).is_none();
+        let fits = own.stray_index(wide, restart, draw.base_vertex).is_none()
+            && !restarts_unasked(wide, restart);
         if (fits && draw.index_bounds.is_none()) || draw.instances == Some(0) {
             return Ok(wide);
         }

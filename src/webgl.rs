@@ -1,0 +1,101 @@
+//! A context in a browser, and the objects that it shares with other code.
+
+#![allow(unsafe_code)]
+
+use std::rc::Rc;
+
+use web_sys::{WebGl2RenderingContext, WebGlBuffer, WebGlProgram};
+
+use crate::{
+    context::Context,
+    driver::{
+        Options,
+        webgl::{self, WebGl},
+    },
+    error::Error,
+};
+
+impl Context {
+    /// Uses a canvas's WebGL 2 context. Everything after this is as on the desktop.
+    ///
+    /// Other code may go on using `context`, by the rules under [`load`](Self::load). The browser
+    /// guards memory, so breaking them spoils only the picture. Any number of contexts can share a
+    /// thread. This turns on `WEBGL_multi_draw` and the base vertex extensions, if they are there.
+    ///
+    /// ```no_run
+    /// # fn start(webgl: &web_sys::WebGl2RenderingContext) -> Result<(), glattrib::Error> {
+    /// let gl = glattrib::Context::from_webgl(webgl)?;
+    /// let mesh = glattrib::Mesh::new(&gl, &[[0.0_f32, 0.0], [1.0, 0.0], [0.0, 1.0]])?;
+    /// # Ok(())
+    /// # }
+    /// ```
+    ///
+    /// Once the browser has taken the context away, this `Context` gives [`Error::ContextLost`] for
+    /// good. After `webglcontextrestored`, make a new one, and everything in it.
+    ///
+    /// # Errors
+    ///
+    /// If the context is lost.
+    pub fn from_webgl(context: &WebGl2RenderingContext) -> Result<Self, Error> {
+        Self::from_webgl_with(&Options::new(), context)
+    }
+
+    /// [`from_webgl`](Self::from_webgl) with overrides.
+    ///
+    /// # Errors
+    ///
+    /// If the context is lost, or `options` forces another back end than `pointer`.
+    pub fn from_webgl_with(
+        options: &Options,
+        context: &WebGl2RenderingContext,
+    ) -> Result<Self, Error> {
+        let web = WebGl::new(context);
+        let make_current = move || {
+            web.make_current();
+            if web.was_lost() { Err(Error::ContextLost {}) } else { Ok(()) }
+        };
+        make_current()?;
+        // SAFETY: the context is current now, and the keeper sees to that from here on. Whatever
+        // other code does to it, the browser touches no memory of ours but the slices of a call.
+        let gl = unsafe { Self::load_with(options, webgl::find_function) }?;
+        Ok(gl.kept_current_by(Box::new(make_current)))
+    }
+
+    /// The WebGL context, for textures, framebuffers and whatever else glattrib does not cover.
+    ///
+    /// It is `None` once the context has been lost, or if it is not [from WebGL](Self::from_webgl).
+    pub fn webgl(&self) -> Option<WebGl2RenderingContext> {
+        Some(self.web()?.context().clone())
+    }
+
+    /// The object of a buffer's [`gl_name`](crate::VertexBuffer::gl_name), for other code.
+    ///
+    /// It is `None` if this context has no such buffer, or has been lost.
+    pub fn webgl_buffer(&self, name: u32) -> Option<WebGlBuffer> {
+        self.web()?.buffer(name)
+    }
+
+    /// The object of a program's [`gl_name`](crate::Program::gl_name), for other code.
+    ///
+    /// It is `None` if this context has no such program, or has been lost.
+    pub fn webgl_program(&self, name: u32) -> Option<WebGlProgram> {
+        self.web()?.share_program(name)
+    }
+
+    /// A name for a buffer of other code, for [`VertexBuffer::adopt`](crate::VertexBuffer::adopt)
+    /// or [`IndexBuffer::adopt`](crate::IndexBuffer::adopt). A lost context gives 0, which is none.
+    pub fn webgl_buffer_name(&self, buffer: &WebGlBuffer) -> u32 {
+        self.web().map_or(0, |web| web.buffer_name(buffer))
+    }
+
+    /// A name for a program of other code, for [`Program::adopt`](crate::Program::adopt). A lost
+    /// context gives 0, which is none.
+    pub fn webgl_program_name(&self, program: &WebGlProgram) -> u32 {
+        self.web().map_or(0, |web| web.import_program(program))
+    }
+
+    fn web(&self) -> Option<Rc<WebGl>> {
+        // In a browser, no other kind of context has a keeper.
+        (self.has_keeper() && self.current().is_ok()).then(webgl::current)
+    }
+}
