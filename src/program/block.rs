@@ -1,6 +1,6 @@
 //! Uniform blocks: listing them, and choosing the binding point that each one reads.
 
-use super::{Program, suggest, unless_lost};
+use super::{Program, suggest};
 use crate::{context::Context, driver::UniformBlock, error::Error};
 
 impl Program {
@@ -45,7 +45,7 @@ impl Program {
             0..driver.uniform_binding_points().into(),
             "GL_MAX_UNIFORM_BUFFER_BINDINGS",
         )
-        .map_err(|error| unless_lost(driver, error))?;
+        .map_err(|error| error.unless_lost(driver))?;
         driver.bind_uniform_block(self.gl_name(), block, binding);
         Ok(())
     }

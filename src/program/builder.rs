@@ -4,7 +4,6 @@ use super::{
     Feed, Origin, Program, link,
     outputs::OutputPlan,
     source::{Dialect, Source},
-    unless_lost,
 };
 use crate::{
     context::{AttribIndex, Context, Ownership},
@@ -159,7 +158,7 @@ impl<'a> ProgramBuilder<'a> {
         for source in &sources {
             let text = source.with_header(dialect);
             let compiled = driver.attach_shader(handle.name(), source.stage, &text);
-            compiled.map_err(|log| unless_lost(driver, source.error(log)))?;
+            compiled.map_err(|log| source.error(log).unless_lost(driver))?;
         }
         let inputs = match link::link(driver, handle.name(), &feeds, &bound, &varyings) {
             Ok(inputs) => inputs,

@@ -5,7 +5,7 @@
 
 use std::ffi::CString;
 
-use super::{Feed, ShaderInput, input::location_mask, unless_lost};
+use super::{Feed, ShaderInput, input::location_mask};
 use crate::{
     driver::{Driver, Object},
     error::Error,
@@ -36,7 +36,7 @@ pub(super) fn link(
     for &(name, location) in &names {
         driver.bind_attrib_location(program, location, name);
     }
-    let failure = |log| unless_lost(driver, Error::Link { log });
+    let failure = |log| Error::Link { log }.unless_lost(driver);
     let mut inputs = link_with(driver, program, varyings).map_err(failure)?;
 
     let max_attribs = driver.features().limits.max_attribs;

@@ -134,7 +134,7 @@ impl Program {
     #[allow(unsafe_code)]
     pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
         let driver = gl.current()?;
-        let refuse = |reason| Err(unless_lost(driver, Error::CannotAdopt { name, reason }));
+        let refuse = |reason| Err(Error::CannotAdopt { name, reason }.unless_lost(driver));
         if !driver.is_linked_program(name) {
             return refuse("it is no program, or has not linked");
         }
@@ -261,11 +261,6 @@ impl Program {
         };
         Err(Error::PrimitiveMismatch { program: self.handle.to_string(), primitive, reason })
     }
-}
-
-/// `error`, or the true cause if it rests on a query that a lost context has not answered.
-fn unless_lost(driver: &Driver, error: Error) -> Error {
-    if driver.is_lost() { Error::ContextLost {} } else { error }
 }
 
 impl fmt::Debug for Program {
