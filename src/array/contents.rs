@@ -3,7 +3,11 @@
 use std::rc::Rc;
 
 use super::{Format, format::Fetch};
-use crate::buffer::{Indices, Storage};
+use crate::{
+    buffer::{Indices, Storage},
+    context::Context,
+    error::Error,
+};
 
 #[derive(Clone)]
 pub(crate) struct Contents {
@@ -29,11 +33,15 @@ impl Buffers {
         }
     }
 
+    #[inline]
     pub fn set(&mut self, binding: u32, buffer: Option<Rc<Storage>>) {
-        if binding == 0 {
-            self.first = buffer;
-            return;
+        match binding {
+            0 => self.first = buffer,
+            _ => self.set_later(binding, buffer),
         }
+    }
+
+    fn set_later(&mut self, binding: u32, buffer: Option<Rc<Storage>>) {
         if self.rest.len() < binding as usize {
             let mut rest = Vec::with_capacity(binding as usize);
             rest.extend_from_slice(&self.rest);
@@ -63,9 +71,14 @@ impl Supply {
 }
 
 impl Contents {
+    /// `format` has no binding with a buffer.
+    pub(super) fn new(format: Rc<Format>, indices: Option<Rc<Indices>>) -> Self {
+        Self { format, buffers: Buffers::default(), indices }
+    }
+
     /// Calls `visit` with every buffer, and with some perhaps twice.
     #[inline]
-    pub(super) fn for_each_buffer(&self, mut visit: impl FnMut(&Storage)) {
+    pub(super) fn for_each_buffer<'a>(&'a self, mut visit: impl FnMut(&'a Storage)) {
         if let Some(first) = &self.buffers.first {
             visit(first);
         }
@@ -74,6 +87,21 @@ impl Contents {
         }
         if let Some(indices) = &self.indices {
             visit(&indices.storage);
+        }
+    }
+
+    /// Refuses a buffer of another context.
+    #[inline]
+    pub(super) fn check_context(&self, gl: &Context) -> Result<(), Error> {
+        let mut foreign = None;
+        self.for_each_buffer(|buffer| {
+            if buffer.handle.context() != gl.id {
+                foreign = Some(buffer);
+            }
+        });
+        match foreign {
+            Some(buffer) => buffer.check_context(gl),
+            None => Ok(()),
         }
     }
 

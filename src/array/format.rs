@@ -136,6 +136,7 @@ impl Format {
     }
 
     /// What attaching all of a buffer with this layout made of the format before, and its binding.
+    #[inline]
     pub(super) fn find_attached(&self, layout: &Layout, divisor: u32) -> Option<(Rc<Self>, u32)> {
         let known = self.attached.as_ref()?.borrow();
         let found = known.iter().find(|old| old.divisor == divisor && old.layout == *layout)?;

@@ -101,6 +101,9 @@ impl ArrayState for GlState<'_> {
             }
         }
         let shift = self.overrides.shift;
+        if shift == Shift::default() {
+            return binding;
+        }
         let elements = match binding.divisor {
             0 => i64::from(shift.vertices),
             _ => i64::from(shift.instances),

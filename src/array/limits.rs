@@ -25,24 +25,25 @@ pub(crate) struct DrawLimits {
     /// The array's id and its GL name.
     pub array: u64,
     pub name: u32,
-    /// Equal for arrays that feed any program alike. It is the id of the signature, or a number of
-    /// its own for an array that has constants, or 0 in void limits.
-    pub inputs: u64,
+    /// A [key](PipelineKey) of its signature, constants and topology. It is `NONE` in void limits.
+    pub pipeline: PipelineKey,
     pub signature_slot: u32,
     /// The array's own primitive, with its own restart if it has indices.
     pub topology: Topology,
-    pub index_type: Option<IndexType>,
+    pub is_indexed: bool,
+    /// It means nothing unless the array is indexed.
+    pub index_type: IndexType,
     /// The number of indices, or without them the number of vertices. 0 if GL could not count them.
     pub count: u32,
     /// The values in the whole index buffer, under the array's own restart.
     pub indices: IndexRange,
     /// The vertices that every enabled attribute has, or 0 if each draw needs the closer look.
     pub vertices: u32,
-    /// The instances that every enabled attribute has, counted from base instance 0.
+    /// The instances that every enabled attribute has, or 1 if none has a divisor.
     pub instances: u32,
     /// The elements that every attribute with a divisor has, or `u32::MAX` if none has a divisor.
     pub instance_elements: u32,
-    /// Whether the check passes for a draw of the whole array.
+    /// Whether they allow a draw of the whole array.
     pub allows_all: bool,
     /// Whether a draw of the whole array needs an instanced call.
     pub all_is_instanced: bool,
@@ -51,12 +52,34 @@ pub(crate) struct DrawLimits {
     /// Whether GL can apply each base to this array. Otherwise we move the buffers' offsets.
     pub has_base_vertex: bool,
     pub has_base_instance: bool,
-    /// Whether an earlier draw has left [`Overrides`](super::Overrides) in GL's vertex array. This
-    /// is true to GL even while the limits are void.
-    pub is_overridden: bool,
 }
 
 static_assertions::const_assert_eq!(size_of::<DrawLimits>(), 64);
+
+/// Equal for draws that any program can either both make, with the same state, or both not.
+///
+/// It holds the id of a signature above the [code](Topology::code) of a topology. An array that has
+/// constants, or draws patches, has an id of its own in the signature's place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct PipelineKey(u64);
+
+impl PipelineKey {
+    /// The key of a draw that is checked each time.
+    pub const NONE: Self = Self(0);
+    /// The key of no draw.
+    pub const UNKNOWN: Self = Self(u64::MAX);
+
+    /// `id` is from `unique_id`, which would need centuries to fill the bits that are left for it.
+    #[inline]
+    pub fn new(id: u64, topology: Topology) -> Self {
+        Self(id << Topology::CODE_BITS | topology.code())
+    }
+
+    #[inline]
+    pub fn id(self) -> u64 {
+        self.0 >> Topology::CODE_BITS
+    }
+}
 
 /// The least and the greatest of some indices that name vertices.
 #[derive(Clone, Copy)]
@@ -70,10 +93,11 @@ impl DrawLimits {
     pub const VOID: Self = Self {
         array: 0,
         name: 0,
-        inputs: 0,
+        pipeline: PipelineKey::NONE,
         signature_slot: 0,
         topology: Topology::new(Primitive::Triangles, None),
-        index_type: None,
+        is_indexed: false,
+        index_type: IndexType::U16,
         count: 0,
         indices: IndexRange { least: 0, greatest: u32::MAX },
         vertices: 0,
@@ -84,15 +108,14 @@ impl DrawLimits {
         always_instanced: false,
         has_base_vertex: false,
         has_base_instance: false,
-        is_overridden: false,
     };
 
     pub fn is_void(&self) -> bool {
-        self.inputs == 0
+        self.pipeline == PipelineKey::NONE
     }
 
     pub(super) fn voided(self) -> Self {
-        Self { inputs: 0, count: 0, vertices: 0, allows_all: false, ..self }
+        Self { pipeline: PipelineKey::NONE, count: 0, vertices: 0, allows_all: false, ..self }
     }
 }
 
@@ -129,6 +152,7 @@ pub(super) struct LimitsEntry {
 }
 
 impl LimitsEntry {
+    #[inline]
     pub fn new(table: &Rc<LimitsTable>, limits: DrawLimits) -> Self {
         let mut free = table.free.borrow_mut();
         let pointer = match free.pop() {

@@ -28,7 +28,7 @@ pub use drawable::Drawable;
 pub(crate) use drawable::HasArray;
 pub(crate) use format::Format;
 pub(crate) use gl_state::{ListBinding, Overrides, Shift};
-pub(crate) use limits::{DrawLimits, IndexRange};
+pub(crate) use limits::{DrawLimits, IndexRange, PipelineKey};
 pub(crate) use object::Array;
 use spec::{BindingSpec, Slot, Spec};
 pub use vertex_array::VertexArray;

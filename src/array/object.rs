@@ -1,7 +1,7 @@
 //! The GL object behind a `VertexArray`, and the edits that keep it in line with its contents.
 
 use std::{
-    cell::{Cell, Ref, RefCell},
+    cell::{Ref, RefCell},
     rc::Rc,
     sync::atomic::{AtomicBool, Ordering},
 };
@@ -37,6 +37,7 @@ pub(crate) struct ArrayData {
 }
 
 impl Array {
+    #[inline]
     pub(super) fn new(gl: &Context) -> Result<Self, Error> {
         let driver = gl.acting()?;
         let Some(name) = gl.arrays.spares.borrow_mut().take(driver) else {
@@ -44,7 +45,7 @@ impl Array {
         };
         let format = gl.arrays.empty_format.clone();
         let data = ArrayData {
-            contents: Contents { format, buffers: Buffers::default(), indices: None },
+            contents: Contents::new(format, None),
             constants: Constants::default(),
             primitive: Primitive::default(),
             restart: false,
@@ -72,10 +73,29 @@ impl Array {
         self.limits.pointer
     }
 
-    /// Keeps `limits` until the array or one of its buffers changes.
+    /// Keeps `limits` until the array or one of its buffers changes. They stay void while GL's array
+    /// has overrides, so that no draw can pass without undoing those.
     pub fn set_limits(self: &Rc<Self>, limits: DrawLimits) {
+        if self.has_overrides() {
+            return;
+        }
         self.data().contents.for_each_buffer(|buffer| buffer.watch(self));
         self.limits.cell().set(limits);
+    }
+
+    /// Whether an earlier draw has left overrides in GL's array.
+    #[inline]
+    pub fn has_overrides(&self) -> bool {
+        self.data().overrides.as_ref().is_some_and(|overrides| !overrides.is_none())
+    }
+
+    /// The [version](crate::buffer::Indices::version) of the index buffer, if there is one.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn indices_version(&self) -> Option<u64> {
+        // SAFETY: the reference ends here, and nothing borrows the data meanwhile.
+        let data = unsafe { self.data.try_borrow_unguarded() }.ok()?;
+        Some(data.contents.indices.as_ref()?.version())
     }
 
     /// Changes what GL does not hold.
@@ -100,12 +120,17 @@ impl Array {
         Ok(result)
     }
 
-    /// Returns the binding of the first field.
-    pub(super) fn attach(self: &Rc<Self>, gl: &Context, new: Attachment) -> Result<u32, Error> {
-        let mut contents = self.contents_to_edit(gl)?;
-        let old_format = contents.format.clone();
+    /// Attaches a buffer to `contents`, which are to be the array's, and commits them. Returns the
+    /// binding of the first field.
+    pub(super) fn attach(
+        self: &Rc<Self>,
+        gl: &Context,
+        mut contents: Contents,
+        new: Attachment,
+    ) -> Result<u32, Error> {
         if new.is_whole_buffer() {
-            if let Some((format, binding)) = old_format.find_attached(&new.layout, new.divisor) {
+            if let Some((format, binding)) = contents.format.find_attached(&new.layout, new.divisor)
+            {
                 contents.format = format;
                 contents.buffers.set(binding, Some(new.buffer));
                 self.commit(gl, contents)?;
@@ -113,6 +138,7 @@ impl Array {
             }
         }
 
+        let old_format = contents.format.clone();
         let mut spec = old_format.spec.clone();
         let opened = spec.attach(gl, &new)?;
         for &binding in &opened {
@@ -146,20 +172,13 @@ impl Array {
 
     /// Makes `new` the contents, here and in GL, unless a buffer is another context's.
     pub(super) fn commit(self: &Rc<Self>, gl: &Context, new: Contents) -> Result<(), Error> {
-        let mut owned = Ok(());
-        new.for_each_buffer(|buffer| {
-            if owned.is_ok() {
-                owned = buffer.check_context(gl);
-            }
-        });
-        owned?;
-
+        new.check_context(gl)?;
         let driver = gl.acting()?;
         new.for_each_buffer(|buffer| buffer.watch(self));
         self.void_limits();
         let mut data = self.data.borrow_mut();
         let old = std::mem::replace(&mut data.contents, new);
-        let overrides = self.take_overrides(&mut data);
+        let overrides = data.take_overrides();
         let state = GlState::new(&data.contents, &Overrides::NONE);
         driver.edit_array(self.handle.name(), &GlState::new(&old, &overrides), &state);
         if COMPARES {
@@ -178,7 +197,7 @@ impl Array {
         old.forget_list_buffer();
         let name = self.handle.name();
         driver.edit_bound_array(name, &GlState::new(contents, old), &GlState::new(contents, &new));
-        update(self.limits.cell(), |limits| DrawLimits { is_overridden: !new.is_none(), ..limits });
+        self.void_limits();
         *old = new;
     }
 
@@ -200,7 +219,7 @@ impl Array {
     /// Takes GL's array back to the contents. `moved` is the new name of a buffer that has moved.
     fn restore(&self, driver: &Driver, moved: Option<u32>) {
         let mut data = self.data.borrow_mut();
-        let overrides = self.take_overrides(&mut data);
+        let overrides = data.take_overrides();
         let mut old = GlState::new(&data.contents, &overrides);
         if let Some(name) = moved {
             old = old.before_move_to(name);
@@ -209,16 +228,10 @@ impl Array {
         driver.edit_array(self.handle.name(), &old, &new);
     }
 
-    /// The overrides that GL's array has, for an edit that undoes them.
-    fn take_overrides(&self, data: &mut ArrayData) -> Overrides {
-        let Some(overrides) = &mut data.overrides else { return Overrides::NONE };
-        update(self.limits.cell(), |limits| DrawLimits { is_overridden: false, ..limits });
-        overrides.forget_list_buffer();
-        std::mem::take(overrides)
-    }
-
+    #[inline]
     fn void_limits(&self) {
-        update(self.limits.cell(), DrawLimits::voided);
+        let limits = self.limits.cell();
+        limits.set(limits.get().voided());
     }
 
     /// This runs the user's logger, so it comes last in an edit.
@@ -231,6 +244,16 @@ impl Array {
                 self.handle
             );
         }
+    }
+}
+
+impl ArrayData {
+    /// The overrides that GL's array has, for an edit that undoes them.
+    #[inline]
+    fn take_overrides(&mut self) -> Overrides {
+        let Some(overrides) = &mut self.overrides else { return Overrides::NONE };
+        overrides.forget_list_buffer();
+        std::mem::take(overrides)
     }
 }
 
@@ -248,9 +271,4 @@ impl Watcher for Array {
 /// The result is whether every offset and stride is a multiple of 4.
 fn validate(gl: &Context, spec: &Spec, buffers: &Buffers) -> Result<bool, Error> {
     spec.validate(gl, |binding| buffers.get(binding).map(ToString::to_string).unwrap_or_default())
-}
-
-#[inline]
-fn update(cell: &Cell<DrawLimits>, change: impl FnOnce(DrawLimits) -> DrawLimits) {
-    cell.set(change(cell.get()));
 }

@@ -15,6 +15,7 @@ pub(super) struct SpareArrays {
 
 impl SpareArrays {
     /// A new vertex array, unless the driver has none to give.
+    #[inline]
     pub fn take(&mut self, driver: &Driver) -> Option<u32> {
         if self.names.len() == 0 {
             self.names = driver.array_names((self.taken / 8).clamp(1, LARGEST_BATCH)).into_iter();

@@ -1,6 +1,6 @@
 use std::{fmt, rc::Rc};
 
-use super::{Array, Attachment, DrawLimits, limits::LimitsPointer};
+use super::{Array, Attachment, Contents, DrawLimits, limits::LimitsPointer};
 use crate::{
     buffer::{IndexBuffer, Indices, VertexBuffer},
     context::{AttribIndex, BindingIndex, Context},
@@ -55,6 +55,7 @@ static_assertions::assert_not_impl_any!(VertexArray: Send, Sync);
 impl VertexArray {
     /// An array with nothing enabled, which draws triangles.
     #[doc(alias = "glGenVertexArrays", alias = "glCreateVertexArrays")]
+    #[inline]
     pub fn new(gl: &Context) -> Result<Self, Error> {
         let object = Rc::new(Array::new(gl)?);
         Ok(Self { limits: object.limits_pointer(), object })
@@ -75,7 +76,7 @@ impl VertexArray {
         attachment: impl Into<Attachment>,
     ) -> Result<BindingIndex, Error> {
         let attachment = attachment.into();
-        let binding = self.object.attach(gl, attachment)?;
+        let binding = self.object.attach(gl, self.object.contents_to_edit(gl)?, attachment)?;
         Ok(BindingIndex::new(binding, self.object.handle.context()))
     }
 
@@ -214,6 +215,18 @@ impl VertexArray {
 }
 
 impl VertexArray {
+    /// An array that reads `vertices` and perhaps `indices`, made in one edit.
+    pub(crate) fn of_buffers(
+        gl: &Context,
+        vertices: Attachment,
+        indices: Option<Rc<Indices>>,
+    ) -> Result<Self, Error> {
+        let array = Self::new(gl)?;
+        let contents = Contents::new(gl.arrays.empty_format.clone(), indices);
+        array.object.attach(gl, contents, vertices)?;
+        Ok(array)
+    }
+
     /// They may be void.
     #[inline(always)]
     #[allow(unsafe_code)]
@@ -222,14 +235,20 @@ impl VertexArray {
         unsafe { self.limits.cell() }.get()
     }
 
-    pub(crate) fn indices(&self) -> Option<Rc<Indices>> {
-        self.object.data().contents.indices.clone()
+    /// [`limits`](Self::limits) without a copy, so that a draw loads only the fields that it needs.
+    ///
+    /// # Safety
+    ///
+    /// The result is not used after a GL call, nor after anything else that could void the limits.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub(crate) unsafe fn limits_in_place(&self) -> &DrawLimits {
+        // SAFETY: as in `limits`, and by the caller's contract nothing sets the cell meanwhile.
+        unsafe { &*self.limits.cell().as_ptr() }
     }
 
-    /// The [version](Indices::version) of the index buffer, if there is one.
-    #[inline]
-    pub(crate) fn indices_version(&self) -> Option<u64> {
-        Some(self.object.data().contents.indices.as_ref()?.version())
+    pub(crate) fn indices(&self) -> Option<Rc<Indices>> {
+        self.object.data().contents.indices.clone()
     }
 
     #[inline]

@@ -167,6 +167,7 @@ impl<I: IndexValue> IndexBuffer<I> {
     /// wait, use [`Pass::draw_unchecked`](crate::Pass::draw_unchecked).
     pub fn rescan(&self, gl: &Context) -> Result<(), Error> {
         self.indices.storage.check_context(gl)?;
+        gl.current()?;
         self.indices.forget();
         Ok(())
     }

@@ -25,6 +25,7 @@ pub(crate) struct Indices {
 }
 
 impl Indices {
+    #[inline]
     pub fn new(storage: Storage, index_type: IndexType, whole: IndexSpan) -> Self {
         let version = Cell::new(unique_id());
         Self { storage, index_type, whole: Cell::new(whole), version, spans: Cell::new(None) }

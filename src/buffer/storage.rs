@@ -35,6 +35,7 @@ pub(crate) struct Storage {
 
 impl Storage {
     /// `len` elements, which start with `data` and go on with zeros.
+    #[inline]
     pub fn new(
         gl: &Context,
         kind: BufferKind,
@@ -44,11 +45,14 @@ impl Storage {
         usage: Usage,
     ) -> Result<Self, Error> {
         Self::filled(gl, kind, element_bytes, len, data, usage, |driver, name| {
-            fill_zeros(driver, name, data.len()..len * element_bytes);
+            if data.len() < len * element_bytes {
+                fill_zeros(driver, name, data.len()..len * element_bytes);
+            }
         })
     }
 
     /// `len` elements, which start with `data`. `fill` writes all the rest.
+    #[inline]
     pub fn filled(
         gl: &Context,
         kind: BufferKind,
@@ -93,6 +97,7 @@ impl Storage {
         Ok(Self { writable: facts.writable.into(), mappable: facts.mappable.into(), ..storage })
     }
 
+    #[inline]
     fn wrap(
         handle: Handle,
         kind: BufferKind,
@@ -323,11 +328,15 @@ impl fmt::Display for Storage {
     }
 }
 
+#[inline]
 fn total_bytes(len: usize, element_bytes: usize) -> Result<usize, Error> {
-    let bytes = len.checked_mul(element_bytes).filter(|&bytes| isize::try_from(bytes).is_ok());
-    bytes.ok_or(Error::SizeOverflow { len, element_bytes })
+    match len.checked_mul(element_bytes) {
+        Some(bytes) if isize::try_from(bytes).is_ok() => Ok(bytes),
+        _ => Err(Error::SizeOverflow { len, element_bytes }),
+    }
 }
 
+#[inline]
 fn allocate(
     driver: &Driver,
     kind: BufferKind,
@@ -341,9 +350,6 @@ fn allocate(
 
 fn fill_zeros(driver: &Driver, name: u32, bytes: Range<usize>) {
     const CHUNK: usize = 1 << 20;
-    if bytes.is_empty() {
-        return;
-    }
     let zeros = vec![0; bytes.len().min(CHUNK)];
     for start in bytes.clone().step_by(CHUNK) {
         driver.write_buffer(name, start, &zeros[..CHUNK.min(bytes.end - start)]);

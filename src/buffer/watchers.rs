@@ -42,9 +42,18 @@ struct Many {
 
 impl Watchers {
     /// Makes sure that `watcher` hears of the next change.
+    #[inline]
     pub fn add<W: Watcher + 'static>(&self, watcher: &Rc<W>) {
+        match self.0.take() {
+            List::Other(None) => self.0.set(List::One(Rc::downgrade(watcher) as Weak<dyn Watcher>)),
+            list => self.add_to(list, watcher),
+        }
+    }
+
+    #[inline(never)]
+    fn add_to<W: Watcher + 'static>(&self, list: List, watcher: &Rc<W>) {
         let new = || Rc::downgrade(watcher) as Weak<dyn Watcher>;
-        let list = match self.0.take() {
+        let list = match list {
             List::One(old) if old.as_ptr().addr() == Rc::as_ptr(watcher).addr() => List::One(old),
             List::One(old) if old.strong_count() > 0 => {
                 List::Other(Some(Box::new(Many { watchers: vec![old, new()], told: 0 })))

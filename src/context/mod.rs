@@ -43,6 +43,9 @@ pub(crate) type Keeper = Box<dyn Fn() -> Result<(), Error>>;
 /// # Ok::<(), glattrib::Error>(())
 /// ```
 pub struct Context {
+    pub(crate) id: u64,
+    /// The same, or 0 if it has to make itself current.
+    id_if_always_current: u64,
     driver: Box<Driver>,
     registry: Rc<Registry>,
     keeper: Option<Keeper>,
@@ -95,7 +98,8 @@ impl Context {
         let passes = PassState::new(driver.features().limits.max_attribs, options.strict_shadow);
         let registry = Rc::new(Registry::new());
         let arrays = SharedByArrays::new(&driver);
-        Ok(Self { driver, registry, keeper: None, arrays, passes })
+        let id = registry.id;
+        Ok(Self { id, id_if_always_current: id, driver, registry, keeper: None, arrays, passes })
     }
 }
 
@@ -178,6 +182,24 @@ impl Context {
         Ok(&self.driver)
     }
 
+    /// Whether the contract of [`load`](Self::load) keeps it current.
+    pub(crate) fn is_always_current(&self) -> bool {
+        self.keeper.is_none()
+    }
+
+    /// Whether this is the context with the id `context`, and is now current. For a context that is
+    /// always current, that takes one comparison.
+    #[inline(always)]
+    pub(crate) fn make_current_if_it_is(&self, context: u64) -> bool {
+        #[cold]
+        #[inline(never)]
+        fn slowly(gl: &Context, context: u64) -> bool {
+            gl.id == context && gl.make_current().is_ok()
+        }
+
+        self.id_if_always_current == context || slowly(self, context)
+    }
+
     #[cold]
     fn make_current(&self) -> Result<(), Error> {
         match &self.keeper {
@@ -208,10 +230,18 @@ impl Context {
 
     #[cfg(any(feature = "headless", all(feature = "webgl", target_arch = "wasm32")))]
     pub(crate) fn kept_current_by(self, keeper: Keeper) -> Self {
-        Self { keeper: Some(keeper), ..self }
+        Self { keeper: Some(keeper), id_if_always_current: 0, ..self }
     }
 
+    #[inline(always)]
     fn collect(&self, driver: &Driver) {
+        if self.registry.has_dead() {
+            self.delete_dead(driver);
+        }
+    }
+
+    #[inline(never)]
+    fn delete_dead(&self, driver: &Driver) {
         while let Some(object) = self.registry.next_dead() {
             driver.delete(object);
         }
@@ -237,6 +267,7 @@ impl Context {
     }
 
     /// Takes charge of a GL object.
+    #[inline]
     pub(crate) fn register(&self, object: Object, ownership: Ownership) -> Handle {
         Handle::new(&self.registry, object, ownership)
     }
@@ -244,7 +275,7 @@ impl Context {
     /// Refuses an object that another context made.
     #[inline]
     pub(crate) fn check_owns(&self, context: u64, object: impl fmt::Display) -> Result<(), Error> {
-        if context == self.registry.id {
+        if context == self.id {
             return Ok(());
         }
         Err(Error::ForeignObject { object: object.to_string(), owner: "context" })

@@ -21,6 +21,7 @@ pub enum Ownership {
 }
 
 /// A number above 0 that the process never gives out again. GL names, by contrast, are reused.
+#[inline]
 pub(crate) fn unique_id() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)
@@ -53,6 +54,11 @@ impl Objects {
         self.extras.get(&slot).is_some_and(|extras| extras.is_borrowed)
     }
 
+    #[cold]
+    fn remove_extras(&mut self, slot: u32) -> Extras {
+        self.extras.remove(&slot).unwrap_or_default()
+    }
+
     fn label(&self, slot: u32) -> &str {
         self.extras.get(&slot).map_or("", |extras| &extras.label)
     }
@@ -67,8 +73,14 @@ impl Objects {
 }
 
 impl Registry {
+    #[inline]
     pub fn new() -> Self {
         Self { id: unique_id(), objects: RefCell::default() }
+    }
+
+    #[inline]
+    pub fn has_dead(&self) -> bool {
+        !self.objects.borrow().dead.is_empty()
     }
 
     #[inline]
@@ -95,6 +107,7 @@ pub(crate) struct Handle {
 }
 
 impl Handle {
+    #[inline]
     pub(super) fn new(registry: &Rc<Registry>, object: Object, ownership: Ownership) -> Self {
         let mut objects = registry.objects.borrow_mut();
         let slot = match objects.free_slots.pop() {
@@ -127,6 +140,7 @@ impl Handle {
         self.name.get()
     }
 
+    #[inline]
     pub fn is_borrowed(&self) -> bool {
         self.registry.objects.borrow().is_borrowed(self.slot)
     }
@@ -156,9 +170,11 @@ impl Handle {
 impl Drop for Handle {
     fn drop(&mut self) {
         let mut objects = self.registry.objects.borrow_mut();
-        objects.release(self.slot);
-        if !objects.extras.is_empty() {
-            objects.extras.remove(&self.slot);
+        let object = objects.live[self.slot as usize].take();
+        let is_borrowed =
+            !objects.extras.is_empty() && objects.remove_extras(self.slot).is_borrowed;
+        if let (Some(object), false) = (object, is_borrowed) {
+            objects.dead.push(object);
         }
         objects.free_slots.push(self.slot);
     }

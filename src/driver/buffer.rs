@@ -66,12 +66,14 @@ macro_rules! on_buffer {
 }
 
 impl Driver {
+    #[inline]
     fn dsa_buffers(&self) -> bool {
         self.features.backend == Backend::Dsa
             && !self.features.uses(Workaround::Svga3dBrokenDsaUpload)
             && !self.features.uses(Workaround::NvidiaWindowsBrokenDsaUpload)
     }
 
+    #[inline]
     pub(super) fn new_buffer_name(&self) -> u32 {
         let (mut name, gl) = (0, &self.gl);
         // SAFETY: there is room for one name.
@@ -87,6 +89,7 @@ impl Driver {
 
     /// A buffer of `bytes`, at most `isize::MAX`, that starts with `data`. The rest is undefined.
     /// `None` if the driver refuses.
+    #[inline]
     pub fn create_buffer(
         &self,
         kind: BufferKind,
@@ -144,6 +147,7 @@ impl Driver {
         IN_BROWSER || self.allocate(name, bytes, None, Usage::Stream)
     }
 
+    #[inline(always)]
     fn allocate(&self, name: u32, bytes: usize, data: Option<&[u8]>, usage: Usage) -> bool {
         let never_empty =
             usage == Usage::Persistent || self.features.uses(Workaround::NvidiaAppleEmptyBuffer);
@@ -179,6 +183,7 @@ impl Driver {
         allocated
     }
 
+    #[inline]
     fn buffer_parameter(&self, name: u32, parameter: u32) -> i64 {
         let mut value = 0;
         // SAFETY: every parameter has one value.

@@ -25,7 +25,7 @@ pub(crate) struct DrawCall {
 
 /// The place of index number `first`, as GL's draw calls take it.
 #[inline]
-pub(super) fn index_offset(index_type: IndexType, first: u32) -> *const c_void {
+fn index_offset(index_type: IndexType, first: u32) -> *const c_void {
     ptr::without_provenance(first as usize * index_type.bytes())
 }
 

@@ -48,7 +48,7 @@ pub(crate) use feedback::FeedbackQueries;
 pub(crate) use info::IN_BROWSER;
 pub use info::{Api, DriverInfo};
 pub use load::LoadError;
-pub(crate) use multi_draw::{DrawRanges, IndirectCommands};
+pub(crate) use multi_draw::{DrawRanges, IndirectCommands, RangeWriter};
 pub(crate) use object::Object;
 pub use options::Options;
 pub use primitive::Primitive;

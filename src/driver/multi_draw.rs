@@ -2,7 +2,7 @@
 
 use std::{ffi::c_void, ptr};
 
-use super::{DrawCall, Driver, Topology, draw::index_offset};
+use super::{DrawCall, Driver, Topology};
 use crate::{capability::Capability, sys, types::IndexType};
 
 /// The argument lists of a multi-draw. They are kept from one to the next, so that they stop
@@ -17,29 +17,29 @@ pub(crate) struct DrawRanges {
 }
 
 impl DrawRanges {
-    /// Makes the lists hold what `fill` pushes, which is at most `most` ranges of this index type.
-    #[inline(always)]
-    pub fn refill<R>(
+    /// Starts the lists anew, for at most `most` ranges of this index type.
+    ///
+    /// With a `joined_size`, a range that starts where the last one ends is joined to that, if that
+    /// holds whole primitives of this many vertices.
+    pub fn writer(
         &mut self,
         most: usize,
         index_type: Option<IndexType>,
-        fill: impl FnOnce(&mut RangeWriter<'_>) -> R,
-    ) -> R {
+        joined_size: Option<u32>,
+    ) -> RangeWriter<'_> {
         if self.counts.len() < most {
             self.counts.resize(most, 0);
             self.vertices.resize(most, 0);
             self.index_offsets.resize(most, ptr::null());
         }
-        let mut writer = RangeWriter {
+        RangeWriter {
             len: 0,
-            index_type,
-            counts: &mut self.counts[..most],
-            vertices: &mut self.vertices[..most],
-            index_offsets: &mut self.index_offsets[..most],
-        };
-        let result = fill(&mut writer);
-        self.len = writer.len;
-        result
+            most,
+            last_end: u32::MAX,
+            index_bytes: index_type.map_or(0, IndexType::bytes),
+            joined_size: joined_size.unwrap_or(0),
+            ranges: self,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -66,34 +66,51 @@ impl DrawRanges {
     }
 }
 
-/// Fills a [`DrawRanges`].
+/// Fills a [`DrawRanges`], which holds the result once this is dropped.
 pub(crate) struct RangeWriter<'a> {
+    /// Each of its lists has at least `most` entries.
+    ranges: &'a mut DrawRanges,
     len: usize,
-    index_type: Option<IndexType>,
-    counts: &'a mut [i32],
-    vertices: &'a mut [i32],
-    index_offsets: &'a mut [*const c_void],
+    most: usize,
+    /// The index after the last range. No range starts at `u32::MAX`.
+    last_end: u32,
+    /// 0 for ranges of vertices.
+    index_bytes: usize,
+    /// 0 if no ranges are joined.
+    joined_size: u32,
 }
 
 impl RangeWriter<'_> {
-    /// Adds a range of indices, or of vertices with no base.
+    /// Adds a range of indices, or of vertices with no base. It ends at or below `i32::MAX`, if
+    /// ranges are joined.
     #[inline(always)]
     pub fn push(&mut self, first: u32, count: u32, base_vertex: i32) {
-        self.counts[self.len] = count as i32;
-        match self.index_type {
-            Some(index_type) => {
-                self.vertices[self.len] = base_vertex;
-                self.index_offsets[self.len] = index_offset(index_type, first);
+        let follows = first == self.last_end;
+        self.last_end = first.wrapping_add(count);
+        if follows && self.joined_size != 0 {
+            let last_count = &mut self.ranges.counts[self.len - 1];
+            let has_same_base = self.ranges.vertices[self.len - 1] == base_vertex;
+            if has_same_base && *last_count as u32 % self.joined_size == 0 {
+                *last_count += count as i32;
+                return;
             }
-            None => self.vertices[self.len] = first as i32,
+        }
+        assert!(self.len < self.most);
+        let vertex = if self.index_bytes == 0 { first as i32 } else { base_vertex };
+        let offset = ptr::without_provenance(first as usize * self.index_bytes);
+        // SAFETY: the assertion keeps the place within each list.
+        unsafe {
+            *self.ranges.counts.get_unchecked_mut(self.len) = count as i32;
+            *self.ranges.vertices.get_unchecked_mut(self.len) = vertex;
+            *self.ranges.index_offsets.get_unchecked_mut(self.len) = offset;
         }
         self.len += 1;
     }
+}
 
-    /// The count of the last range. There is one.
-    #[inline(always)]
-    pub fn last_count(&mut self) -> &mut i32 {
-        &mut self.counts[self.len - 1]
+impl Drop for RangeWriter<'_> {
+    fn drop(&mut self) {
+        self.ranges.len = self.len;
     }
 }
 

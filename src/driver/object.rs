@@ -36,6 +36,7 @@ impl Object {
 
 impl Driver {
     /// `object` is one that the context owns and that nothing uses again.
+    #[inline]
     pub fn delete(&self, object: Object) {
         let gl = &self.gl;
         // SAFETY: each pointer is to one name, and a fence is deleted only once.

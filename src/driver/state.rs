@@ -11,8 +11,9 @@ pub(crate) struct Attrib {
 }
 
 impl Attrib {
+    #[inline]
     pub const fn initial(index: u32) -> Self {
-        let format = VertexFormat::<Float>::f32(Size::Four).erase();
+        let format = const { VertexFormat::<Float>::f32(Size::Four).erase() };
         Self { enabled: false, format, relative_offset: 0, binding: index }
     }
 }

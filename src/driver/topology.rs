@@ -21,6 +21,10 @@ pub(crate) fn restarts_unasked(span: IndexSpan, restart: bool) -> bool {
 pub(crate) struct Topology(u64);
 
 impl Topology {
+    /// It equals no topology that a draw can have.
+    pub const UNKNOWN: Self = Self(u64::MAX);
+    /// The bits of a [`code`](Self::code).
+    pub const CODE_BITS: u32 = 7;
     const RESTART_BITS: u64 = 0xFF00;
 
     #[inline]
@@ -50,6 +54,17 @@ impl Topology {
     #[inline]
     pub const fn mode(self) -> u32 {
         self.0 as u8 as u32
+    }
+
+    /// A small number for the mode and the restart. It leaves out the size of a patch.
+    #[inline]
+    pub const fn code(self) -> u64 {
+        (self.0 & Self::RESTART_BITS) >> 4 | self.mode() as u64
+    }
+
+    #[inline]
+    pub const fn is_patches(self) -> bool {
+        self.mode() == sys::PATCHES
     }
 
     #[inline]

@@ -91,13 +91,17 @@ impl Placed {
         }
     }
 
-    /// Its draw, unless it has an all-ones index that only restart made legal.
     #[inline(always)]
-    fn draw(&self, restart: bool) -> Result<Draw, Error> {
-        OwnVertices { count: self.vertex_end, owner: "the mesh" }.check(self.span, restart, 0)?;
+    fn draw(&self) -> Draw {
         // The mask changes nothing, and tells the compiler that the base is not negative.
         let base_vertex = (self.base_vertex & MOST_ELEMENTS) as i32;
-        Ok(Draw::elements(self.first_index..self.index_end).base_vertex(base_vertex))
+        Draw::elements(self.first_index..self.index_end).base_vertex(base_vertex)
+    }
+
+    /// Whether it has an all-ones index that is none of its vertices.
+    #[inline(always)]
+    fn needs_restart(&self) -> bool {
+        self.span.end(false) > self.vertex_end.into()
     }
 }
 
@@ -230,21 +234,20 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     ///
     /// Meshes that follow one another both in the list and in the buffers, as they do in the order
     /// of insertion, are joined into one range where no shader could tell.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn draw(
         &self,
         pass: &mut Pass<'_>,
         program: &Program,
         meshes: &[MeshId],
     ) -> Result<(), Error> {
-        match meshes {
-            &[mesh] if self.spans_are_true() => {
-                let mesh = self.placed(mesh)?;
-                let draw = mesh.draw(self.array.restarts())?;
-                // SAFETY: the span is that of the mesh's indices in the array's index buffer.
-                unsafe { pass.draw_one(program, &self.array, draw, Some(mesh.span)) }
-            }
-            _ => self.draw_list(pass, program, meshes),
+        let &[id] = meshes else { return self.draw_list(pass, program, meshes) };
+        match self.drawable(id) {
+            // SAFETY: the span is that of the mesh's indices in the array's index buffer.
+            Some(mesh) if self.spans_are_true() => unsafe {
+                pass.draw_one(program, &self.array, mesh.draw(), Some(&mesh.span))
+            },
+            _ => self.draw_list(pass, program, &[id]),
         }
     }
 
@@ -255,11 +258,9 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         program: &Program,
         meshes: &[MeshId],
     ) -> Result<(), Error> {
-        let restart = self.array.restarts();
-        if !self.spans_are_true() {
-            let draw_of = |&mesh: &MeshId| Ok((self.placed(mesh)?.draw(restart)?, None));
-            // SAFETY: it claims no span.
-            return unsafe { pass.draw_many(program, &self.array, meshes, draw_of) };
+        if !self.spans_are_true() || pass.has_instances() {
+            // SAFETY: `draw_of` gives a span only if that is true.
+            return unsafe { pass.draw_many(program, &self.array, meshes, |&id| self.draw_of(id)) };
         }
         // SAFETY: each span is that of a mesh's indices in the array's index buffer, which only the
         // pool has grown.
@@ -269,10 +270,8 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
                 &self.array,
                 meshes,
                 #[inline(always)]
-                |&mesh| {
-                    let mesh = self.placed(mesh)?;
-                    Ok((mesh.draw(restart)?, Some(mesh.span)))
-                },
+                |&id| self.drawable(id).map(|mesh| (mesh.draw(), &mesh.span)),
+                |&id| self.refusal(id),
             )
         }
     }
@@ -288,27 +287,24 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         program: &Program,
         meshes: &[(MeshId, Range<u32>)],
     ) -> Result<(), Error> {
-        let restart = self.array.restarts();
-        let spans_are_true = self.spans_are_true();
         let draw_of = |(mesh, instances): &(MeshId, Range<u32>)| {
-            let mesh = self.placed(*mesh)?;
+            let (draw, span) = self.draw_of(*mesh)?;
             let count = length("instances", instances.start, instances.end)?;
-            let draw = mesh.draw(restart)?.instances(count).base_instance(instances.start);
-            Ok((draw, spans_are_true.then_some(mesh.span)))
+            Ok((draw.instances(count).base_instance(instances.start), span))
         };
-        // SAFETY: each span is that of a mesh's indices in the array's index buffer.
+        // SAFETY: `draw_of` gives a span only if that is true.
         unsafe { pass.draw_many(program, &self.array, meshes, draw_of) }
     }
 
     /// Where a mesh lies until it is updated, for [`Pass::draw_indirect`] with the pool's array.
     pub fn range(&self, mesh: MeshId) -> Result<MeshRange, Error> {
-        self.placed(mesh).map(Placed::range)
+        self.placed(mesh).map(Placed::range).ok_or_else(|| self.refusal(mesh))
     }
 
     /// Whether `mesh` is in this pool.
     #[inline]
     pub fn contains(&self, mesh: MeshId) -> bool {
-        mesh.pool == self.id && self.slots[mesh.slot as usize].generation == mesh.generation
+        self.placed(mesh).is_some()
     }
 
     /// The number of meshes.
@@ -342,27 +338,44 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 
     #[inline(always)]
-    fn placed(&self, mesh: MeshId) -> Result<&Placed, Error> {
-        match self.slots.get(mesh.slot as usize) {
-            Some(slot) if mesh.pool == self.id && slot.generation == mesh.generation => {
-                Ok(&slot.mesh)
-            }
-            _ => Err(self.unknown(mesh.pool)),
+    fn placed(&self, id: MeshId) -> Option<&Placed> {
+        let slot = self.slots.get(id.slot as usize)?;
+        (id.pool == self.id && slot.generation == id.generation).then_some(&slot.mesh)
+    }
+
+    /// The mesh, if it is in the pool and its indices name only its own vertices.
+    #[inline(always)]
+    fn drawable(&self, id: MeshId) -> Option<&Placed> {
+        let mesh = self.placed(id)?;
+        (!mesh.needs_restart() || self.array.restarts()).then_some(mesh)
+    }
+
+    /// A mesh's draw, with the span of its indices if that is still true.
+    #[inline(always)]
+    fn draw_of(&self, id: MeshId) -> Result<(Draw, Option<IndexSpan>), Error> {
+        match self.drawable(id) {
+            Some(mesh) => Ok((mesh.draw(), self.spans_are_true().then_some(mesh.span))),
+            None => Err(self.refusal(id)),
         }
     }
 
+    /// Why a mesh is not [drawable](Self::drawable).
     #[cold]
-    fn unknown(&self, pool: u64) -> Error {
-        if pool == self.id {
-            return Error::StaleMesh {};
+    fn refusal(&self, id: MeshId) -> Error {
+        match self.placed(id) {
+            Some(mesh) => {
+                let count = mesh.vertex_end - mesh.first_vertex;
+                OwnVertices { count, owner: "the mesh" }.refusal(I::TYPE.restart_index(), 0)
+            }
+            None if id.pool == self.id => Error::StaleMesh {},
+            None => Error::ForeignObject { object: "the mesh".to_owned(), owner: "pool" },
         }
-        Error::ForeignObject { object: "the mesh".to_owned(), owner: "pool" }
     }
 
     /// Whether the array reads the pool's own index buffer, and only the pool has written there.
     #[inline(always)]
     fn spans_are_true(&self) -> bool {
-        self.array.indices_version() == Some(self.known_version)
+        self.array.object.indices_version() == Some(self.known_version)
     }
 
     /// Makes a change of the pool's own to the index buffer.

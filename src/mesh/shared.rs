@@ -48,9 +48,8 @@ impl<V: Vertex, I: IndexValue> SharedBuffers<V, I> {
             Usage::Static,
         )?);
         let indices = IndexBuffer::zeroed(gl, 0)?;
-        let mut array = VertexArray::new(gl)?;
-        array.attach(gl, Attachment::of_storage(&vertices, &layout))?;
-        array.set_index_buffer(gl, &indices)?;
+        let attachment = Attachment::of_storage(&vertices, &layout);
+        let array = VertexArray::of_buffers(gl, attachment, Some(indices.indices.clone()))?;
         Ok((Self { vertices, indices, layout, encoder }, array))
     }
 
@@ -109,7 +108,7 @@ impl OwnVertices {
     }
 
     #[cold]
-    fn refusal(self, index: u32, base_vertex: i32) -> Error {
+    pub fn refusal(self, index: u32, base_vertex: i32) -> Error {
         let supply = self.owner.to_owned();
         Error::IndexOutOfRange { index, base_vertex, count: self.count, supply }
     }

@@ -47,8 +47,7 @@ impl<V: Vertex> Mesh<V> {
     /// Each element is one vertex, so a flat `&[f32]` has one component in each: pass `&[[f32; 3]]`.
     pub fn new(gl: &Context, vertices: &[V]) -> Result<Self, Error> {
         let vertices = VertexBuffer::new(gl, vertices)?;
-        let mut array = VertexArray::new(gl)?;
-        array.attach(gl, &vertices)?;
+        let array = VertexArray::of_buffers(gl, Attachment::new(&vertices), None)?;
         Ok(Self { array, vertices })
     }
 
@@ -58,9 +57,10 @@ impl<V: Vertex> Mesh<V> {
         vertices: &[V],
         indices: &[I],
     ) -> Result<Self, Error> {
-        let mut mesh = Self::new(gl, vertices)?;
-        mesh.array.set_index_buffer(gl, &IndexBuffer::new(gl, indices)?)?;
-        Ok(mesh)
+        let vertices = VertexBuffer::new(gl, vertices)?;
+        let indices = IndexBuffer::new(gl, indices)?.indices;
+        let array = VertexArray::of_buffers(gl, Attachment::new(&vertices), Some(indices))?;
+        Ok(Self { array, vertices })
     }
 
     /// Makes it another primitive than triangles.

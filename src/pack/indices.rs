@@ -118,18 +118,27 @@ impl IndexSpan {
 }
 
 fn scan<I: IndexValue>(indices: &[I]) -> IndexSpan {
-    let (least, greatest, after) = vectorized(
+    // Choosing the vector instructions costs more than a triangle or a quad does.
+    if indices.len() <= 6 {
+        return scan_loop(indices);
+    }
+    vectorized(
         #[inline(always)]
-        || {
-            let (mut least, mut greatest, mut after) = (I::truncate(!0), I::zeroed(), I::zeroed());
-            for &index in indices {
-                least = least.min(index);
-                greatest = greatest.max(index);
-                // All ones wraps to zero, and so drops out of this maximum.
-                after = after.max(I::truncate(index.into().wrapping_add(1)));
-            }
-            (least.into(), greatest.into(), after.into())
-        },
-    );
-    IndexSpan { least, end_with_restart: after, end: u64::from(greatest) + 1 }
+        || scan_loop(indices),
+    )
+}
+
+#[inline(always)]
+fn scan_loop<I: IndexValue>(indices: &[I]) -> IndexSpan {
+    let mut least = I::truncate(!0);
+    let mut greatest = I::zeroed();
+    let mut after = I::zeroed();
+    for &index in indices {
+        least = least.min(index);
+        greatest = greatest.max(index);
+        // All ones wraps to zero, and so drops out of this maximum.
+        after = after.max(I::truncate(index.into().wrapping_add(1)));
+    }
+    let end = u64::from(greatest.into()) + 1;
+    IndexSpan { least: least.into(), end_with_restart: after.into(), end }
 }

@@ -5,7 +5,7 @@
 
 use super::{Draw, draw::Extent};
 use crate::{
-    array::{Array, DrawLimits, Format, IndexRange},
+    array::{Array, DrawLimits, Format, IndexRange, PipelineKey},
     buffer::Instances,
     capability::Capability,
     context::{Context, unique_id},
@@ -18,125 +18,189 @@ use crate::{
 const MAX_COUNT: u32 = i32::MAX as u32;
 
 impl DrawLimits {
-    /// The call for `draw`, if it surely fetches only what the array holds.
+    /// Whether `draw` surely fetches only what the array holds.
     ///
-    /// `span` covers the indices that it draws. Without one, that of the whole buffer serves.
+    /// `span` covers the indices that it draws from the array's index buffer, which then exists.
+    /// Without one, the span of the whole buffer serves.
     #[inline(always)]
-    pub(super) fn check(&self, draw: &Draw, span: Option<IndexSpan>) -> Option<DrawCall> {
-        let (index_type, start, end) = match draw.extent {
-            Extent::All => (self.index_type, 0, self.count),
-            Extent::Arrays(start, end) => (None, start, end),
-            Extent::Elements(start, end) => (Some(self.index_type?), start, end),
+    pub(super) fn allow(&self, draw: &Draw, span: Option<IndexSpan>) -> bool {
+        if draw.is_all() {
+            // This verdict is worked out ahead too.
+            return self.allows_all;
+        }
+        self.allow_range(draw, span)
+    }
+
+    #[inline(always)]
+    fn allow_range(&self, draw: &Draw, span: Option<IndexSpan>) -> bool {
+        let (start, end) = self.range(draw);
+        if start >= end || !self.allow_instances(draw) {
+            return false;
+        }
+        let is_indexed = match draw.extent {
+            Extent::All => self.is_indexed,
+            Extent::Arrays(..) => false,
+            Extent::Elements(..) => true,
         };
-        if start >= end {
-            return None;
+        if !is_indexed {
+            return self.allow_vertices(draw, start, end);
         }
+        // An array without an index buffer has a range of indices that fits no vertices.
+        if end > self.count {
+            return false;
+        }
+        match span {
+            Some(span) => {
+                self.allow_indices(draw, IndexRange::of(span, false))
+                    || (self.topology(draw).restarts()
+                        && self.allow_indices(draw, IndexRange::of(span, true)))
+            }
+            // The buffer's range leaves out the all-ones index, which this draw takes for a vertex.
+            None if draw.restart == Some(false) && self.topology.restarts() => false,
+            None => self.allow_indices(draw, self.indices),
+        }
+    }
 
-        let mut topology = self.topology;
-        if let Some(primitive) = draw.primitive {
-            topology = topology.with_primitive(primitive);
+    #[inline(always)]
+    fn allow_instances(&self, draw: &Draw) -> bool {
+        if draw.instances.is_none() && draw.extent == Extent::All && self.has_divisor() {
+            // The limit is the exact number, unless it was cut to what GL can count.
+            return draw.base_instance == 0 && self.instances < MAX_COUNT;
         }
-        if index_type.is_none() || draw.restart == Some(false) {
-            topology = topology.with_restart(None);
-        } else if draw.restart == Some(true) {
-            topology = topology.with_restart(index_type);
+        match (draw.instances.unwrap_or(1), draw.base_instance) {
+            (0, _) => false,
+            // An array without a single instance is given no vertices either.
+            (1, 0) => true,
+            (instances, 0) if self.has_divisor() => instances <= self.instances,
+            // Whatever the divisor, an element serves at least one instance.
+            (instances, base) => {
+                instances <= self.instance_elements.saturating_sub(base).min(MAX_COUNT)
+            }
         }
+    }
 
-        let instances = self.check_instances(draw)?;
+    #[inline(always)]
+    fn allow_vertices(&self, draw: &Draw, start: u32, end: u32) -> bool {
+        let base = i64::from(draw.base_vertex);
+        base + i64::from(start) >= 0
+            && base + i64::from(end) <= i64::from(self.vertices)
+            && draw.index_bounds.is_none_or(|(least, greatest)| least <= greatest)
+    }
+
+    #[inline(always)]
+    fn allow_indices(&self, draw: &Draw, indices: IndexRange) -> bool {
+        let base = i64::from(draw.base_vertex);
+        if base + i64::from(indices.greatest) >= i64::from(self.vertices) {
+            return false;
+        }
+        if base < 0 {
+            let is_defined = indices.greatest <= Limits::GUARANTEED.max_index;
+            if base + i64::from(indices.least) < 0 || !self.has_base_vertex || !is_defined {
+                return false;
+            }
+        }
+        match draw.index_bounds {
+            Some((least, greatest)) => least <= indices.least && indices.greatest <= greatest,
+            None => true,
+        }
+    }
+
+    /// Whether GL can apply the bases of `draw` to this array.
+    #[inline(always)]
+    pub(super) fn have_bases(&self, draw: &Draw) -> bool {
+        let is_arrays = matches!(draw.extent, Extent::Arrays(..));
+        (self.has_base_vertex || draw.base_vertex == 0 || is_arrays)
+            && (self.has_base_instance || draw.base_instance == 0)
+    }
+
+    /// The call for a draw that the limits [allow](Self::allow).
+    #[inline(always)]
+    pub(super) fn call(&self, draw: &Draw) -> DrawCall {
+        let (start, end) = self.range(draw);
+        let instances = match draw.instances {
+            Some(instances) => instances,
+            None if draw.extent == Extent::All && self.all_is_instanced => self.instances,
+            None => 1,
+        };
+        let instanced = if draw.is_all() {
+            self.all_is_instanced
+        } else {
+            instances != 1 || draw.base_instance != 0 || self.always_instanced
+        };
         let call = DrawCall {
-            topology,
-            index_type,
+            topology: self.topology(draw),
+            index_type: self.index_type(draw),
             first: start,
             count: end - start,
             base_vertex: draw.base_vertex,
             instances,
             base_instance: draw.base_instance,
-            instanced: instances != 1 || draw.base_instance != 0 || self.always_instanced,
+            instanced,
             index_bounds: draw.index_bounds,
         };
-        if index_type.is_none() {
-            return self.check_vertices(call);
+        if call.index_type.is_some() {
+            return cut_index_bounds(call, self.vertices.into());
         }
-        if end > self.count {
-            return None;
-        }
-        match span {
-            Some(span) => self.check_indices(call, IndexRange::of(span, topology.restarts())),
-            // The buffer's range leaves out the all-ones index, which this draw takes for a vertex.
-            None if self.topology.restarts() && draw.restart == Some(false) => None,
-            None => self.check_indices(call, self.indices),
+        DrawCall { first: start.wrapping_add_signed(draw.base_vertex), base_vertex: 0, ..call }
+    }
+
+    /// The start and the end of the indices or the vertices of `draw`.
+    #[inline(always)]
+    fn range(&self, draw: &Draw) -> (u32, u32) {
+        match draw.extent {
+            Extent::All => (0, self.count),
+            Extent::Arrays(start, end) | Extent::Elements(start, end) => (start, end),
         }
     }
 
-    /// [`check`](Self::check) of `Draw::all()`, whose verdict is worked out ahead too.
     #[inline(always)]
-    pub(super) fn check_all(&self) -> Option<DrawCall> {
-        if !self.allows_all {
-            return None;
+    fn index_type(&self, draw: &Draw) -> Option<IndexType> {
+        match draw.extent {
+            Extent::All if self.is_indexed => Some(self.index_type),
+            Extent::All | Extent::Arrays(..) => None,
+            Extent::Elements(..) => Some(self.index_type),
         }
-        Some(DrawCall {
-            topology: self.topology,
-            index_type: self.index_type,
-            first: 0,
-            count: self.count,
-            base_vertex: 0,
-            instances: if self.has_divisor() { self.instances } else { 1 },
-            base_instance: 0,
-            instanced: self.all_is_instanced,
-            index_bounds: None,
-        })
     }
 
-    /// Returns the number of instances.
     #[inline(always)]
-    fn check_instances(&self, draw: &Draw) -> Option<u32> {
-        let instances = match draw.instances {
-            Some(instances) => instances,
-            None if draw.extent != Extent::All || !self.has_divisor() => 1,
-            // The limit is the exact number, unless it was cut to what GL can count.
-            None if draw.base_instance == 0 && self.instances < MAX_COUNT => self.instances,
-            None => return None,
-        };
-        let most = match draw.base_instance {
-            0 => self.instances,
-            // Whatever the divisor, an element serves at least one instance.
-            base => self.instance_elements.saturating_sub(base).min(MAX_COUNT),
-        };
-        (instances != 0 && instances <= most).then_some(instances)
+    pub(super) fn topology(&self, draw: &Draw) -> Topology {
+        let mut topology = self.topology;
+        if let Some(primitive) = draw.primitive {
+            topology = topology.with_primitive(primitive);
+        }
+        match (draw.extent, draw.restart) {
+            (Extent::Arrays(..), _) | (_, Some(false)) => topology.with_restart(None),
+            (_, Some(true)) => topology.with_restart(self.index_type(draw)),
+            (_, None) => topology,
+        }
     }
 
-    /// Finishes the check of a call without indices, and adds its base vertex to its range.
+    /// The key of the pipeline of `draw`.
     #[inline(always)]
-    fn check_vertices(&self, call: DrawCall) -> Option<DrawCall> {
-        let first = i64::from(call.first) + i64::from(call.base_vertex);
-        if first < 0 || first + i64::from(call.count) > i64::from(self.vertices) {
-            return None;
+    pub(super) fn pipeline_of(&self, draw: &Draw) -> PipelineKey {
+        let is_arrays = matches!(draw.extent, Extent::Arrays(..));
+        if draw.primitive.is_none() && draw.restart.is_none() && !is_arrays {
+            return self.pipeline;
         }
-        if call.index_bounds.is_some_and(|(least, greatest)| least > greatest) {
-            return None;
-        }
-        Some(DrawCall { first: first as u32, base_vertex: 0, ..call })
+        self.pipeline_for(self.topology(draw))
     }
 
-    /// Finishes the check of a call whose indices lie within `indices`.
+    /// The key of the pipeline that draws the array with `topology`.
     #[inline(always)]
-    fn check_indices(&self, call: DrawCall, indices: IndexRange) -> Option<DrawCall> {
-        let base = i64::from(call.base_vertex);
-        let vertices = i64::from(self.vertices);
-        if base + i64::from(indices.greatest) >= vertices {
-            return None;
+    pub(super) fn pipeline_for(&self, topology: Topology) -> PipelineKey {
+        if topology == self.topology {
+            self.pipeline
+        } else if topology.is_patches() {
+            PipelineKey::NONE
+        } else {
+            PipelineKey::new(self.pipeline.id(), topology)
         }
-        if base < 0 {
-            let is_defined = indices.greatest <= Limits::GUARANTEED.max_index;
-            if base + i64::from(indices.least) < 0 || !self.has_base_vertex || !is_defined {
-                return None;
-            }
-        }
-        let Some((least, greatest)) = call.index_bounds else { return Some(call) };
-        if indices.least < least || indices.greatest > greatest {
-            return None;
-        }
-        Some(cut_index_bounds(call, vertices))
+    }
+
+    /// The type of the array's indices, if it has any.
+    #[inline]
+    pub(super) fn own_index_type(&self) -> Option<IndexType> {
+        self.index_type(&Draw::all())
     }
 
     #[inline(always)]
@@ -171,9 +235,6 @@ impl DrawLimits {
                 instance_elements = instance_elements.min(supply.elements).min(MAX_COUNT);
             }
         }
-        if format.unbuffered.is_some() {
-            vertices = 0;
-        }
 
         let indices = data.contents.indices.as_deref();
         let index_type = indices.map(|indices| indices.index_type);
@@ -186,14 +247,24 @@ impl DrawLimits {
         if index_type == Some(IndexType::U32) {
             vertices = vertices.min(gl.limits().max_index.saturating_add(1));
         }
+        if format.unbuffered.is_some() || instances == 0 {
+            vertices = 0;
+        }
         let span = indices.map_or(IndexSpan::EMPTY, |indices| indices.whole());
         let has_divisor = instance_elements != u32::MAX || format.has_hidden_divisor;
+        let topology = Topology::new(data.primitive, restart);
         let has_constants = data.constants.any() && list.is_none();
+        let id =
+            if has_constants || topology.is_patches() { unique_id() } else { format.signature.id };
+        if instance_elements == u32::MAX {
+            instances = 1;
+        }
         let mut limits = Self {
-            inputs: if has_constants { unique_id() } else { format.signature.id },
+            pipeline: PipelineKey::new(id, topology),
             signature_slot: format.signature.slot,
-            topology: Topology::new(data.primitive, restart),
-            index_type,
+            topology,
+            is_indexed: index_type.is_some(),
+            index_type: index_type.unwrap_or(IndexType::U16),
             count: if count <= MAX_COUNT as usize { count as u32 } else { 0 },
             indices: IndexRange::of(span, data.restart),
             vertices: vertices.min(MAX_COUNT),
@@ -207,10 +278,8 @@ impl DrawLimits {
             has_base_instance: gl.supports(Capability::BaseInstance) && !format.has_hidden_divisor,
             ..*old
         };
-        if let Some(call) = limits.check(&Draw::all(), None) {
-            limits.allows_all = true;
-            limits.all_is_instanced = call.instanced;
-        }
+        limits.allows_all = limits.allow_range(&Draw::all(), None);
+        limits.all_is_instanced = limits.always_instanced || instances != 1;
         if format.faults.any() {
             limits.restrict_to(&format.faults);
         }

@@ -134,13 +134,4 @@ impl Draw {
             }
         )
     }
-
-    /// The start and the end of its range, or two zeros if it names none.
-    #[inline(always)]
-    pub(super) fn range(&self) -> (u32, u32) {
-        match self.extent {
-            Extent::All => (0, 0),
-            Extent::Arrays(start, end) | Extent::Elements(start, end) => (start, end),
-        }
-    }
 }

@@ -75,6 +75,8 @@ pub struct Pass<'gl> {
     constants: Cow<'gl, [Option<Constant>]>,
     /// `Some` in a pass that came from [`with_instances`](Self::with_instances).
     instances: Option<Instances<'gl>>,
+    /// Whether it has no instances, and a context that is current without our doing.
+    is_always_ready: bool,
 }
 
 static_assertions::assert_not_impl_any!(Pass<'static>: Send, Sync);
@@ -89,6 +91,7 @@ impl Context {
             gl: self,
             constants: Cow::Owned(self.passes.scratch.constants.take()),
             instances: None,
+            is_always_ready: self.is_always_current(),
         }
     }
 }
@@ -170,7 +173,12 @@ impl<'gl> Pass<'gl> {
     /// The result has this pass's constants. Those that are set through it last as long as it does.
     #[inline]
     pub fn with_instances<'a>(&'a mut self, instances: Instances<'a>) -> Pass<'a> {
-        Pass { gl: self.gl, constants: Cow::Borrowed(&self.constants), instances: Some(instances) }
+        Pass {
+            gl: self.gl,
+            constants: Cow::Borrowed(&self.constants),
+            instances: Some(instances),
+            is_always_ready: false,
+        }
     }
 
     /// Checks that `program` can draw `mesh` in this pass, and draws nothing.

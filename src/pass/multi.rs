@@ -5,7 +5,7 @@ use crate::{
     array::{DrawLimits, Shift, VertexArray},
     capability::Capability,
     context::Ownership,
-    driver::{DrawCall, DrawRanges, Driver, Object},
+    driver::{DrawCall, DrawRanges, Driver, Object, RangeWriter},
     error::Error,
     pack::IndexSpan,
     program::Program,
@@ -48,61 +48,47 @@ impl Pass<'_> {
     }
 
     /// [`draw_many`](Self::draw_many) for draws that say no more than a range of indices and a base
-    /// vertex. Ranges that follow one another are joined where no shader could tell.
+    /// vertex. Ranges that follow one another are joined where no shader could tell. `refusal` is
+    /// the error for an item that has no draw.
     ///
     /// # Safety
     ///
-    /// As for [`draw_many`](Self::draw_many). The index buffer has at most `i32::MAX` indices.
-    #[inline]
-    pub(crate) unsafe fn draw_ranges<T>(
+    /// As for [`draw_many`](Self::draw_many). The array has an index buffer, of at most `i32::MAX`
+    /// indices, and the pass [has no instances](Self::has_instances).
+    #[inline(always)]
+    pub(crate) unsafe fn draw_ranges<'a, T>(
         &self,
         program: &Program,
         array: &VertexArray,
         items: &[T],
-        draw_of: impl Fn(&T) -> Result<(Draw, Option<IndexSpan>), Error>,
+        draw_of: impl Fn(&T) -> Option<(Draw, &'a IndexSpan)>,
+        refusal: impl Fn(&T) -> Error,
     ) -> Result<(), Error> {
-        if self.instances.is_some() {
-            // SAFETY: the caller's contract.
-            return unsafe { self.draw_many(program, array, items, draw_of) };
-        }
-        self.with_bindings(program, array, |_, limits| {
-            let bindings = Bindings { array, list: None };
+        self.with_bindings(program, array, |bindings, limits| {
             self.check_feeds(program, bindings, limits)?;
             // A restart could leave part of a primitive over, however many indices there are.
             let may_join = !limits.topology.restarts() && !program.sees_ranges;
-            let primitive_size =
-                if may_join { limits.topology.primitive().list_size() } else { None };
+            let joined_size = if may_join { limits.topology.primitive().list_size() } else { None };
 
             let mut ranges = self.gl.passes.scratch.ranges.borrow_mut();
-            let quick = *limits;
-            ranges.refill(items.len(), quick.index_type, |ranges| -> Result<(), Error> {
-                let mut last_end = u32::MAX;
-                let mut last_base = 0;
-                for item in items {
-                    let (draw, span) = draw_of(item)?;
-                    // Both checks leave the range and the base as they are.
-                    if quick.check(&draw, span).is_none()
-                        && self.check_exactly(program, bindings, limits, draw, span)?.is_none()
-                    {
-                        continue;
-                    }
-                    let (first, end) = draw.range();
-                    let follows = first == last_end && draw.base_vertex == last_base;
-                    match primitive_size {
-                        Some(size) if follows && *ranges.last_count() as u32 % size == 0 => {
-                            *ranges.last_count() += (end - first) as i32;
-                        }
-                        _ => ranges.push(first, end - first, draw.base_vertex),
-                    }
-                    last_end = end;
-                    last_base = draw.base_vertex;
+            let mut writer = ranges.writer(items.len(), limits.own_index_type(), joined_size);
+            let mut rest = items;
+            loop {
+                rest = push_allowed(limits, rest, &draw_of, &mut writer);
+                let Some((item, after)) = rest.split_first() else { break };
+                let (draw, &span) = draw_of(item).ok_or_else(|| refusal(item))?;
+                if let Some(call) =
+                    self.check_exactly(program, bindings, limits, draw, Some(span))?
+                {
+                    writer.push(call.first, call.count, call.base_vertex);
                 }
-                Ok(())
-            })?;
+                rest = after;
+            }
+            drop(writer);
 
             let template = DrawCall {
                 topology: limits.topology,
-                index_type: limits.index_type,
+                index_type: limits.own_index_type(),
                 first: 0,
                 count: 0,
                 base_vertex: 0,
@@ -130,11 +116,11 @@ impl Pass<'_> {
         let first = calls[0];
         if calls.len() > 1 && calls.iter().all(|call| !call.instanced) {
             let mut ranges = scratch.ranges.borrow_mut();
-            ranges.refill(calls.len(), first.index_type, |ranges| {
-                for call in calls {
-                    ranges.push(call.first, call.count, call.base_vertex);
-                }
-            });
+            let mut writer = ranges.writer(calls.len(), first.index_type, None);
+            for call in calls {
+                writer.push(call.first, call.count, call.base_vertex);
+            }
+            drop(writer);
             let template = DrawCall { index_bounds: None, ..first };
             // SAFETY: the caller's contract.
             return unsafe { self.submit_ranges(program, bindings, limits, template, &ranges) };
@@ -190,9 +176,36 @@ impl Pass<'_> {
         Ok(())
     }
 
+    #[inline]
+    pub(crate) fn has_instances(&self) -> bool {
+        self.instances.is_some()
+    }
+
     pub(super) fn command_buffer(&self, driver: &Driver) -> u32 {
         let create =
             || self.gl.register(Object::Buffer(driver.create_command_buffer()), Ownership::Owned);
         self.gl.passes.scratch.command_buffer.get_or_init(create).name()
     }
+}
+
+/// Pushes the range of each item for as long as `limits` allow them, and returns the items that are
+/// left. It calls nothing, so that its loop can keep everything in registers.
+#[inline(never)]
+fn push_allowed<'i, 'a, T>(
+    limits: &DrawLimits,
+    items: &'i [T],
+    draw_of: impl Fn(&T) -> Option<(Draw, &'a IndexSpan)>,
+    writer: &mut RangeWriter<'_>,
+) -> &'i [T] {
+    let mut rest = items;
+    while let Some((item, after)) = rest.split_first() {
+        let Some((draw, &span)) = draw_of(item) else { break };
+        if !limits.allow(&draw, Some(span)) {
+            break;
+        }
+        let call = limits.call(&draw);
+        writer.push(call.first, call.count, call.base_vertex);
+        rest = after;
+    }
+    rest
 }

@@ -4,9 +4,9 @@
 
 use super::{Pass, bindings::Bindings};
 use crate::{
-    array::DrawLimits,
+    array::{DrawLimits, PipelineKey, VertexArray},
     capability::Capability,
-    driver::{Driver, Primitive, Topology},
+    driver::{Primitive, Topology},
     error::Error,
     program::Program,
     shadow::COMPARES,
@@ -14,34 +14,73 @@ use crate::{
 };
 
 impl Pass<'_> {
-    /// Checks a pipeline, and if it is sound makes it GL's. The context is current.
-    ///
-    /// `inputs` and `signature_slot` are from the limits of the bindings.
+    /// [`set_pipeline`](Self::set_pipeline) for an array whose limits are not void. The result is
+    /// whether the pipeline is sound.
     #[inline(never)]
+    pub(super) fn switch_pipeline(
+        &self,
+        program: &Program,
+        array: &VertexArray,
+        topology: Topology,
+    ) -> bool {
+        // SAFETY: the key is the last that is read of them, before anything is called.
+        let limits = unsafe { array.limits_in_place() };
+        match program.verdicts.accepted(limits.signature_slot, limits.pipeline.id()) {
+            Some(enabled)
+                if program.locations & !enabled == 0
+                    && program.verdicts.takes_mode(topology.mode())
+                    && program.context == self.gl.id =>
+            {
+                self.apply_pipeline(program, limits.pipeline_for(topology), enabled, topology);
+                true
+            }
+            _ => self.switch_to_new_pipeline(program, array, topology),
+        }
+    }
+
+    /// For a first meeting, and for a program that reads constants.
+    #[inline(never)]
+    fn switch_to_new_pipeline(
+        &self,
+        program: &Program,
+        array: &VertexArray,
+        topology: Topology,
+    ) -> bool {
+        self.set_pipeline(program, Bindings { array, list: None }, &array.limits(), topology)
+            .is_ok()
+    }
+
+    /// Checks a pipeline, and if it is sound makes it GL's. The context is current.
     pub(super) fn set_pipeline(
         &self,
         program: &Program,
         bindings: Bindings<'_>,
-        inputs: u64,
-        signature_slot: u32,
+        limits: &DrawLimits,
         topology: Topology,
     ) -> Result<(), Error> {
-        let enabled = self.check_inputs(program, bindings, inputs, signature_slot)?;
+        let enabled = self.check_inputs(program, bindings, limits)?;
         self.check_topology(program, topology)?;
-
-        let state = &self.gl.passes;
-        let driver = self.gl.assume_current();
-        state.use_program(driver, program);
-        state.set_topology(driver, topology);
-        // Up to GL 4.1, a draw leaves the current values of its enabled attributes undefined.
-        state.current_values.forget(enabled);
+        self.apply_pipeline(program, limits.pipeline_for(topology), enabled, topology);
         let unfed = program.locations & !enabled;
-        if unfed == 0 {
-            state.remember_pipeline(inputs, 0);
-        } else {
-            self.set_constants(driver, bindings, inputs, unfed);
+        if unfed != 0 {
+            self.set_constants(bindings, limits.pipeline_for(topology), unfed);
         }
         Ok(())
+    }
+
+    /// Sets all of a sound pipeline but its constants. `enabled` has a bit for each attribute.
+    #[inline(always)]
+    fn apply_pipeline(
+        &self,
+        program: &Program,
+        key: PipelineKey,
+        enabled: u64,
+        topology: Topology,
+    ) {
+        let state = &self.gl.passes;
+        // Up to GL 4.1, a draw leaves the current values of its enabled attributes undefined.
+        state.current_values.forget(enabled);
+        state.set_pipeline(self.gl.assume_current(), program, key, topology);
     }
 
     /// The checks of [`set_pipeline`](Self::set_pipeline) alone.
@@ -63,7 +102,7 @@ impl Pass<'_> {
         bindings: Bindings<'_>,
         limits: &DrawLimits,
     ) -> Result<(), Error> {
-        self.check_inputs(program, bindings, limits.inputs, limits.signature_slot)?;
+        self.check_inputs(program, bindings, limits)?;
         match bindings.format().unbuffered {
             Some(location) => {
                 let array = bindings.array.object.handle.to_string();
@@ -80,12 +119,11 @@ impl Pass<'_> {
         &self,
         program: &Program,
         bindings: Bindings<'_>,
-        inputs: u64,
-        signature_slot: u32,
+        limits: &DrawLimits,
     ) -> Result<u64, Error> {
         program.check_context(self.gl)?;
         // A program only ever accepts the signatures of its own context.
-        let enabled = match program.verdicts.accepted(signature_slot, inputs) {
+        let enabled = match program.verdicts.accepted(limits.signature_slot, limits.pipeline.id()) {
             Some(enabled) => enabled,
             None => self.check_signature(program, bindings)?,
         };
@@ -137,8 +175,9 @@ impl Pass<'_> {
 
     /// Sets the constants that have been checked, and remembers the pipeline if it can.
     #[inline(never)]
-    fn set_constants(&self, driver: &Driver, bindings: Bindings<'_>, inputs: u64, locations: u64) {
+    fn set_constants(&self, bindings: Bindings<'_>, key: PipelineKey, locations: u64) {
         let state = &self.gl.passes;
+        let driver = self.gl.assume_current();
         let data = bindings.array.object.data();
         let mut from_pass = 0;
         for location in set_bits(locations) {
@@ -153,7 +192,7 @@ impl Pass<'_> {
         if bindings.list.is_some() || (from_pass != 0 && state.alive.get() > 1) {
             state.forget_pipeline();
         } else {
-            state.remember_pipeline(inputs, from_pass);
+            state.remember_pipeline(key, from_pass);
         }
     }
 

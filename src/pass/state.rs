@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell, RefCell};
 
 use crate::{
+    array::PipelineKey,
     context::Handle,
     driver::{
         DrawCall, DrawRanges, Driver, IndirectCommands, Primitive, Restart, SavedState, Topology,
@@ -15,9 +16,8 @@ use crate::{
 /// Objects are known by their unique ids, and 0 is "unknown".
 pub(crate) struct PassState {
     program: Cell<u64>,
-    /// With `program`, the pipeline that has been checked and set: the arrays that have these
-    /// [inputs](crate::array::DrawLimits::inputs) need nothing more to draw this topology.
-    inputs: Cell<u64>,
+    /// With `program`, the pipeline that has been checked and set. A draw with this key needs no more.
+    pipeline: Cell<PipelineKey>,
     topology: Cell<Topology>,
     /// A bit for each location where that pipeline reads a constant of the pass.
     pass_constants: Cell<u64>,
@@ -47,14 +47,11 @@ pub(super) struct Scratch {
 }
 
 impl PassState {
-    /// The inputs of no array.
-    const NO_PIPELINE: u64 = u64::MAX;
-
     pub fn new(max_attribs: u32, strict_shadow: bool) -> Self {
         Self {
             program: Cell::new(0),
-            inputs: Cell::new(Self::NO_PIPELINE),
-            topology: Cell::new(Topology::new(Primitive::Triangles, None)),
+            pipeline: Cell::new(PipelineKey::UNKNOWN),
+            topology: Cell::new(Topology::UNKNOWN),
             pass_constants: Cell::new(0),
             array: Cell::new(0),
             restart: Cell::new(None),
@@ -73,6 +70,7 @@ impl PassState {
     pub(super) fn invalidate(&self) {
         self.program.set(0);
         self.forget_pipeline();
+        self.topology.set(Topology::UNKNOWN);
         self.array.set(0);
         self.restart.set(None);
         self.patch_vertices.set(0);
@@ -80,10 +78,8 @@ impl PassState {
     }
 
     #[inline(always)]
-    pub(super) fn has_pipeline(&self, program: &Program, inputs: u64, topology: Topology) -> bool {
-        self.inputs.get() == inputs
-            && self.program.get() == program.id
-            && self.topology.get() == topology
+    pub(super) fn has_pipeline(&self, program: &Program, key: PipelineKey) -> bool {
+        self.pipeline.get() == key && self.program.get() == program.id
     }
 
     /// Whether a running pass has made `program` current.
@@ -92,16 +88,16 @@ impl PassState {
         self.program.get() == program.id
     }
 
-    /// Notes that the current program, topology and current values suit arrays with `inputs`.
+    /// Notes that the current program, topology and current values suit the draws with `key`.
     #[inline]
-    pub(super) fn remember_pipeline(&self, inputs: u64, pass_constants: u64) {
-        self.inputs.set(inputs);
+    pub(super) fn remember_pipeline(&self, key: PipelineKey, pass_constants: u64) {
+        self.pipeline.set(if key == PipelineKey::NONE { PipelineKey::UNKNOWN } else { key });
         self.pass_constants.set(pass_constants);
     }
 
     #[inline]
     pub(super) fn forget_pipeline(&self) {
-        self.remember_pipeline(Self::NO_PIPELINE, 0);
+        self.remember_pipeline(PipelineKey::UNKNOWN, 0);
     }
 
     /// Whether the pipeline reads a constant of the pass at `location`.
@@ -119,16 +115,29 @@ impl PassState {
         }
     }
 
-    /// The caller remembers or forgets the pipeline afterwards.
-    #[inline]
-    pub(super) fn set_topology(&self, driver: &Driver, topology: Topology) {
-        if self.topology.get() != topology || self.restart.get().is_none() {
-            self.change_topology(driver, topology);
+    /// Sets a program and a topology that have been checked for the draws with `key`.
+    #[inline(always)]
+    pub(super) fn set_pipeline(
+        &self,
+        driver: &Driver,
+        program: &Program,
+        key: PipelineKey,
+        topology: Topology,
+    ) {
+        self.remember_pipeline(key, 0);
+        if self.program.get() != program.id || self.topology.get() != topology {
+            self.change_program_or_topology(driver, program, topology);
         }
     }
 
     #[inline(never)]
-    fn change_topology(&self, driver: &Driver, topology: Topology) {
+    fn change_program_or_topology(&self, driver: &Driver, program: &Program, topology: Topology) {
+        if self.program.replace(program.id) != program.id {
+            driver.use_program(program.gl_name());
+        }
+        if self.topology.get() == topology {
+            return;
+        }
         self.topology.set(topology);
         self.set_restart(driver, topology.restart());
         if let Primitive::Patches(vertices) = topology.primitive() {

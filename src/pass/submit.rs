@@ -1,12 +1,14 @@
 //! The path of a draw, from its description to the GL call. Every draw of the crate takes it.
 //!
-//! 1. [`DrawLimits::check`] turns the [`Draw`] into a call that fetches only what the array holds.
-//!    Where that cannot tell, the limits are worked out anew or the indices are looked at.
-//! 2. [`Pass::bind`] makes sure that the program accepts the array, and only then changes GL's
-//!    state: the program, restart, the constants and the array.
-//! 3. The driver gets the call.
+//! 1. The array's limits [allow](DrawLimits::allow) the draw's range.
+//! 2. The pipeline is that of the draw before, or the program accepts the array and the topology.
+//!    Only then does GL's state change.
+//! 3. The array is bound, and the driver gets the call.
 //!
-//! No code of the user's runs between these steps, so what was checked is what is drawn.
+//! [`Pass::draw_one`] is those steps. A draw that needs more leaves it for a closer look, and then
+//! takes the same steps in [`Pass::submit`], as the calls of a multi-draw do.
+//!
+//! No code of the user's runs between the steps, so what was checked is what is drawn.
 
 use super::{Draw, Pass, bindings::Bindings};
 use crate::{
@@ -23,29 +25,50 @@ impl Pass<'_> {
     ///
     /// # Safety
     ///
-    /// A `span` covers the indices that the draw reads from the array's index buffer.
+    /// With a `span`, the array has an index buffer, and the span covers the indices that the draw
+    /// reads from it.
     #[inline(always)]
     pub(crate) unsafe fn draw_one(
         &self,
         program: &Program,
         array: &VertexArray,
         draw: Draw,
-        span: Option<IndexSpan>,
+        span: Option<&IndexSpan>,
     ) -> Result<(), Error> {
-        let limits = array.limits();
-        let call = if draw.is_all() { limits.check_all() } else { limits.check(&draw, span) };
-        match call {
-            // SAFETY: the call has passed the check against limits that are not void.
-            Some(call) if self.instances.is_none() => unsafe {
-                self.submit(program, Bindings { array, list: None }, &limits, &call)
-            },
+        let state = &self.gl.passes;
+        // SAFETY: each use below only reads some fields, and ends before the next call.
+        let limits = || unsafe { array.limits_in_place() };
+        let is_ready = (self.is_always_ready || self.get_ready())
+            && limits().allow(&draw, span.copied())
+            && limits().have_bases(&draw)
+            && (state.has_pipeline(program, limits().pipeline_of(&draw))
+                || self.switch_pipeline(program, array, limits().topology(&draw)));
+        if !is_ready {
             // SAFETY: the caller's contract.
-            _ => unsafe { self.draw_after_closer_look(program, array, draw, span) },
+            return unsafe { self.draw_after_closer_look(program, array, draw, span) };
         }
+
+        let driver = self.gl.assume_current();
+        state.bind_array(driver, limits().array, limits().name);
+        if state.sampler.is_due() {
+            self.compare_with(driver, program, array);
+        }
+        // SAFETY: the limits allow the call, and GL has its bases. They would be void if the array or
+        // a buffer had changed, or if GL's array had overrides.
+        unsafe { driver.draw(&limits().call(&draw)) };
+        Ok(())
     }
 
-    /// [`draw_one`](Self::draw_one) for a draw that the array's limits have not let through: they
-    /// are void, or the pass has a list of instances, or the draw may be out of range.
+    /// Makes a headless context current. A pass with a list of instances is never ready, since the
+    /// array's own limits know nothing of the list.
+    #[cold]
+    #[inline(never)]
+    fn get_ready(&self) -> bool {
+        self.instances.is_none() && self.gl.current().is_ok()
+    }
+
+    /// [`draw_one`](Self::draw_one) for a draw that may have to be refused, whose array has void
+    /// limits, or that needs overrides for a base or a list of instances.
     ///
     /// # Safety
     ///
@@ -57,10 +80,10 @@ impl Pass<'_> {
         program: &Program,
         array: &VertexArray,
         draw: Draw,
-        span: Option<IndexSpan>,
+        span: Option<&IndexSpan>,
     ) -> Result<(), Error> {
         self.with_bindings(program, array, |bindings, limits| {
-            match self.check_draw(program, bindings, limits, draw, span)? {
+            match self.check_draw(program, bindings, limits, draw, span.copied())? {
                 // SAFETY: the call has been checked.
                 Some(call) => unsafe { self.submit_any(program, bindings, limits, &call) },
                 None => Ok(()),
@@ -79,10 +102,10 @@ impl Pass<'_> {
         span: Option<IndexSpan>,
     ) -> Result<Option<DrawCall>, Error> {
         let draw = bindings.complete(draw);
-        match limits.check(&draw, span) {
-            Some(call) => Ok(Some(call)),
-            None => self.check_exactly(program, bindings, limits, draw, span),
+        if limits.allow(&draw, span) {
+            return Ok(Some(limits.call(&draw)));
         }
+        self.check_exactly(program, bindings, limits, draw, span)
     }
 
     /// Makes a call, unless the program does not accept the array.
@@ -107,7 +130,7 @@ impl Pass<'_> {
     }
 
     /// Sets all the state of a draw, unless the program does not accept the array.
-    #[inline(always)]
+    #[inline]
     pub(super) fn bind(
         &self,
         program: &Program,
@@ -120,12 +143,12 @@ impl Pass<'_> {
         let driver = self.gl.current()?;
         // A pipeline is remembered only once it has been checked, and ids are never reused. So
         // objects of another context never match it.
-        if !state.has_pipeline(program, limits.inputs, topology) || bindings.list.is_some() {
-            self.set_pipeline(program, bindings, limits.inputs, limits.signature_slot, topology)?;
+        if !state.has_pipeline(program, limits.pipeline_for(topology)) || bindings.list.is_some() {
+            self.set_pipeline(program, bindings, limits, topology)?;
         }
         state.bind_array(driver, limits.array, limits.name);
         let needs_overrides = shift != Shift::default() || bindings.list.is_some();
-        if needs_overrides || bindings.array.limits().is_overridden {
+        if needs_overrides || bindings.array.object.has_overrides() {
             set_overrides(driver, bindings, shift);
         }
         if state.sampler.is_due() {
@@ -138,21 +161,16 @@ impl Pass<'_> {
     #[cold]
     fn compare_with(&self, driver: &Driver, program: &Program, array: &VertexArray) {
         let state = &self.gl.passes;
+        let subject = "the pass";
+        compare(driver, subject, "the bound vertex array", array.gl_name(), driver.bound_array());
         compare(
             driver,
-            "the pass",
-            "the bound vertex array",
-            array.gl_name(),
-            driver.bound_array(),
-        );
-        compare(
-            driver,
-            "the pass",
+            subject,
             "the current program",
             program.gl_name(),
             driver.current_program(),
         );
-        compare(driver, "the pass", "primitive restart", state.restarts(), driver.restarts());
+        compare(driver, subject, "primitive restart", state.restarts(), driver.restarts());
         array.object.compare_with(driver);
         state.current_values.compare(driver);
     }
@@ -173,8 +191,6 @@ pub(super) fn emulate_bases(limits: &DrawLimits, call: &DrawCall) -> (Shift, Dra
     (shift, call)
 }
 
-#[cold]
-#[inline(never)]
 fn set_overrides(driver: &Driver, bindings: Bindings<'_>, shift: Shift) {
     let list = bindings.list.map(|list| list.binding());
     bindings.array.object.set_overrides(driver, Overrides { shift, list });

@@ -78,7 +78,13 @@ impl Pass<'_> {
                     self.bind(program, bindings, limits, limits.topology, Shift::default())?;
                 // SAFETY: the caller's contract.
                 unsafe {
-                    driver.draw_indirect(limits.topology, limits.index_type, buffer, start, count)
+                    driver.draw_indirect(
+                        limits.topology,
+                        limits.own_index_type(),
+                        buffer,
+                        start,
+                        count,
+                    )
                 };
             }
             Ok(())

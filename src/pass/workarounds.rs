@@ -3,7 +3,7 @@
 //! The limits of an array with [`DrawFaults`] pass no draw that a fault touches. So such a draw has
 //! had the closer look, and the path of all others has no test for any of this.
 
-use super::{Pass, bindings::Bindings, submit::emulate_bases};
+use super::{Draw, Pass, bindings::Bindings, submit::emulate_bases};
 use crate::{
     array::DrawLimits,
     driver::{DrawCall, DrawFaults},
@@ -15,7 +15,8 @@ impl DrawLimits {
     /// Stops passing the draws that `faults` may touch.
     #[cold]
     pub(super) fn restrict_to(&mut self, faults: &DrawFaults) {
-        if let Some(all) = self.check_all() {
+        if self.allows_all {
+            let all = self.call(&Draw::all());
             self.allows_all = !faults.needs_indirect(&all) && faults.exceeded_cap(&all).is_none();
         }
         self.vertices = 0;

@@ -71,6 +71,8 @@ use crate::{
 /// fixed-function inputs read GL's own current values, which are yours to set.
 pub struct Program {
     pub(crate) id: u64,
+    /// The id of its context, which draws and uniforms compare without going through the handle.
+    pub(crate) context: u64,
     pub(crate) handle: Handle,
     /// In order of location.
     pub(crate) inputs: Rc<[ShaderInput]>,
@@ -166,6 +168,7 @@ impl Program {
         uniforms.sort_by(|a, b| a.name.cmp(&b.name));
         Self {
             id: unique_id(),
+            context: handle.context(),
             locations: inputs.iter().fold(0, |mask, input| mask | input.mask()),
             verdicts: Verdicts::new(&inputs),
             inputs: inputs.into(),
@@ -240,7 +243,7 @@ impl Program {
 
     #[inline]
     pub(crate) fn check_context(&self, gl: &Context) -> Result<(), Error> {
-        gl.check_owns(self.handle.context(), &self.handle)
+        gl.check_owns(self.context, &self.handle)
     }
 
     /// Refuses a primitive that the context or the program's stages do not take.

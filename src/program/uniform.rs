@@ -147,7 +147,7 @@ impl Program {
     /// If there is no such uniform, or the value has another type or too many elements. GL does not
     /// report an array's declared length, so that is checked where the source gives it as a number.
     #[doc(alias = "glUniform", alias = "glProgramUniform", alias = "glUniformMatrix4fv")]
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set_uniform(
         &self,
         gl: &Context,
@@ -181,28 +181,29 @@ impl Program {
         uniform: impl UniformKey,
         value: &T,
     ) -> Result<(), Error> {
-        self.check_context(gl)?;
         let Some(at) = uniform.locate(gl, self)? else { return Ok(()) };
         let elements = value.elements();
         let count = elements.as_ref().len();
         let data: &[u8] = bytemuck::cast_slice(elements.as_ref());
 
-        if at.program == self.id {
+        if at.program == self.id && gl.make_current_if_it_is(self.context) {
+            let driver = gl.assume_current();
             let program = self.uniform_target(gl, at.program_name);
             if at.direct_type == T::TYPE.code() && (count == 1 || count <= at.room as usize) {
-                gl.current()?.set_uniform(program, at.location, T::TYPE, count, data);
+                driver.set_uniform(program, at.location, T::TYPE, count, data);
                 return Ok(());
             }
             match T::WHOLE {
                 Some(whole) if at.direct_type == whole.code() => {
-                    gl.current()?.set_uniform(program, at.location, whole, 1, data);
+                    driver.set_uniform(program, at.location, whole, 1, data);
                     return Ok(());
                 }
                 _ => {}
             }
         }
-        let given = Given { at, ty: T::TYPE, whole: T::WHOLE, count, data };
-        self.set_out_of_line(gl, &given).map_err(|error| *error)
+        let value = Given { ty: T::TYPE, whole: T::WHOLE, count, data };
+        let UniformLocation { program, uniform, room, location, .. } = at;
+        self.set_out_of_line(gl, &value, program, uniform, room, location).map_err(|error| *error)
     }
 
     /// The program to name in the call. WebGL has to emulate that, so there a pass's current
@@ -212,20 +213,35 @@ impl Program {
         if IN_BROWSER && gl.passes.is_current(self) { None } else { Some(name) }
     }
 
-    /// The box keeps the caller's own result out of memory.
+    /// The box keeps the caller's own result out of memory, and so does taking the location apart.
     #[cold]
     #[inline(never)]
-    fn set_out_of_line(&self, gl: &Context, given: &Given<'_>) -> Result<(), Box<Error>> {
-        self.set_by_declaration(gl, given).map_err(Box::new)
+    fn set_out_of_line(
+        &self,
+        gl: &Context,
+        value: &Given<'_>,
+        program: u64,
+        uniform: u32,
+        room: u32,
+        location: u32,
+    ) -> Result<(), Box<Error>> {
+        let at =
+            UniformLocation { program, program_name: 0, uniform, room, location, direct_type: 0 };
+        self.set_by_declaration(gl, at, value).map_err(Box::new)
     }
 
-    fn set_by_declaration(&self, gl: &Context, given: &Given<'_>) -> Result<(), Error> {
-        let at = given.at;
+    fn set_by_declaration(
+        &self,
+        gl: &Context,
+        at: UniformLocation,
+        given: &Given<'_>,
+    ) -> Result<(), Error> {
+        self.check_context(gl)?;
         if at.program != self.id {
             let object = "the uniform location".to_owned();
             return Err(Error::ForeignObject { object, owner: "program" });
         }
-        let (ty, count) = self.check_uniform(gl, given)?;
+        let (ty, count) = self.check_uniform(gl, at, given)?;
         let count = count.min(at.room as usize);
         let data = &given.data[..count * ty.bytes()];
 
@@ -253,8 +269,12 @@ impl Program {
     }
 
     /// Gives the type and the number of elements that the value is to be sent as.
-    fn check_uniform(&self, gl: &Context, given: &Given<'_>) -> Result<(GlslType, usize), Error> {
-        let at = given.at;
+    fn check_uniform(
+        &self,
+        gl: &Context,
+        at: UniformLocation,
+        given: &Given<'_>,
+    ) -> Result<(GlslType, usize), Error> {
         let uniform = &self.uniforms[at.uniform as usize];
         let is_sampler = uniform.ty.scalar == Scalar::Sampler;
         let wanted = if is_sampler { TEXTURE_UNIT } else { uniform.ty };
@@ -330,9 +350,8 @@ impl Program {
     }
 }
 
-/// A value with its Rust type erased, and where it is to go.
+/// A value with its Rust type erased.
 struct Given<'a> {
-    at: UniformLocation,
     /// The type of each of the `count` elements.
     ty: GlslType,
     /// The vector or matrix that the elements could make together.

@@ -6,6 +6,7 @@ use crate::{format::FormatClass, sys::Gl};
 pub(super) struct Calls<'a>(pub &'a Gl, pub u32);
 
 impl SeparateCalls for Calls<'_> {
+    #[inline]
     fn format(&self, index: u32, Attrib { format, relative_offset: offset, .. }: Attrib) {
         let Self(gl, array) = *self;
         let (size, ty) = (format.gl_size(), format.component_type().to_gl());
@@ -22,17 +23,20 @@ impl SeparateCalls for Calls<'_> {
         }
     }
 
+    #[inline]
     fn attrib_binding(&self, index: u32, binding: u32) {
         // SAFETY: passes no pointer.
         unsafe { self.0.VertexArrayAttribBinding(self.1, index, binding) }
     }
 
+    #[inline]
     fn enable(&self, index: u32, enabled: bool) {
         let call = if enabled { Gl::EnableVertexArrayAttrib } else { Gl::DisableVertexArrayAttrib };
         // SAFETY: passes no pointer.
         unsafe { call(self.0, self.1, index) }
     }
 
+    #[inline]
     fn vertex_buffer(&self, index: u32, Binding { buffer, offset, stride, .. }: Binding) {
         // SAFETY: passes no pointer.
         unsafe {
@@ -45,6 +49,7 @@ impl SeparateCalls for Calls<'_> {
         unsafe { self.0.VertexArrayBindingDivisor(self.1, index, divisor) }
     }
 
+    #[inline]
     fn element_buffer(&self, buffer: u32) {
         // SAFETY: passes no pointer.
         unsafe { self.0.VertexArrayElementBuffer(self.1, buffer) }

@@ -92,6 +92,7 @@ fn apply_separate(calls: &impl SeparateCalls, old: &impl ArrayState, new: &impl 
     }
 }
 
+#[inline(always)]
 fn apply_attrib(calls: &impl SeparateCalls, index: u32, old: Attrib, new: Attrib) {
     // Ordinary programs specify every attribute that they enable, even where GL's initial state
     // would serve, and ANGLE relies on that.
@@ -126,6 +127,7 @@ impl Driver {
     }
 
     /// The back end that specifies an array in this state.
+    #[inline]
     pub fn backend_for(&self, state: &impl ArrayState) -> Backend {
         if self.features.uses(Workaround::MesaEsFixedFormat) {
             let is_fixed = |attrib: &Attrib| attrib.format.component_type() == ComponentType::Fixed;
@@ -152,7 +154,7 @@ impl Driver {
     pub fn edit_array(&self, name: u32, old: &impl ArrayState, new: &impl ArrayState) {
         let edit = || self.edit_bound_array(name, old, new);
         match (self.backend_for(old), self.backend_for(new)) {
-            (Backend::Dsa, Backend::Dsa) => edit(),
+            (Backend::Dsa, Backend::Dsa) => apply_separate(&dsa::Calls(&self.gl, name), old, new),
             (Backend::Binding, Backend::Binding) => self.with_array_bound(name, edit),
             _ => self.with_array_bound(name, || {
                 self.preserving(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING, edit);

@@ -84,7 +84,7 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
             }
         };
         // SAFETY: the span was taken from the very indices that the draw reads.
-        unsafe { pass.draw_one(program, placed.array, placed.draw, placed.span) }
+        unsafe { pass.draw_one(program, placed.array, placed.draw, placed.span.as_ref()) }
     }
 
     /// A batch of this frame as a list of instances, for [`Pass::with_instances`].
