@@ -69,11 +69,12 @@ impl Call {
 }
 
 /// Each kind of draw. None reads more than [`PLACES`] elements, or draws a point twice.
-fn draws() -> [(&'static str, Vec<Call>); 11] {
+fn draws() -> [(&'static str, Vec<Call>); 12] {
     let arrays = Call::arrays;
     let elements = Call::elements;
     [
         ("all vertices", vec![arrays(0..8)]),
+        ("later vertices", vec![arrays(3..8)]),
         ("one vertex, instanced", vec![arrays(0..1).instances(8)]),
         ("later vertices, instanced", vec![arrays(5..8).instances(5)]),
         ("indexed, instanced", vec![elements(3..6).instances(3)]),
