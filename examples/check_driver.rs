@@ -12,6 +12,8 @@ use std::{env, error::Error, panic, process::ExitCode, sync::Once};
 use checks::{Cure, Findings, SCREEN_SIDE, Setting, find_cure};
 use glattrib::{Backend, Capability, Context, Options};
 use offscreen::Offscreen;
+#[cfg(target_arch = "wasm32")]
+use offscreen::{eprintln, println};
 
 fn main() -> ExitCode {
     // The checks put each panic, such as the shadow's, in the report, so only the first is printed.
@@ -96,7 +98,8 @@ fn describe(gl: &Context) {
     let (info, limits) = (gl.info(), gl.limits());
     let build = if cfg!(debug_assertions) { "debug" } else { "release" };
     println!("glattrib:    {}, {build} build", env!("CARGO_PKG_VERSION"));
-    println!("system:      {} on {}", env::consts::OS, env::consts::ARCH);
+    let system = if cfg!(target_arch = "wasm32") { "a browser" } else { env::consts::OS };
+    println!("system:      {system} on {}", env::consts::ARCH);
     println!("context:     {info}");
     println!("driver:      {}, {}", info.vendor, info.version_string);
     println!(

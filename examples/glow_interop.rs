@@ -6,7 +6,7 @@ use std::{f32::consts::TAU, process::ExitCode};
 use glam::{Mat4, Vec3};
 use glattrib::{Api, Context, Mesh, Ownership, PackedSnorm, Program, Vertex, f16};
 use glow::HasContext;
-use support::{Frame, Result};
+use support::{Frame, Host, Result};
 
 #[derive(Clone, Copy, Vertex)]
 struct Corner {
@@ -43,7 +43,7 @@ fn main() -> ExitCode {
     support::run("glow_interop", |gl| {
         // SAFETY: the context stays current, and glow touches only what it made.
         let (glow, ring, sky, sky_array) = unsafe {
-            let glow = glow::Context::from_loader_function_cstr(|name| gl.get_proc_address(name));
+            let glow = load_glow(gl)?;
             let (ring, sky) = (link(&glow, gl.info().api, RING)?, link(&glow, gl.info().api, SKY)?);
             let sky_array = glow.create_vertex_array()?;
             bind_tiles(&glow)?;
@@ -51,7 +51,8 @@ fn main() -> ExitCode {
         };
 
         // SAFETY: glow neither relinks nor deletes the program.
-        let program = unsafe { Program::adopt(gl, ring.0.get(), Ownership::Borrowed) }?;
+        let program =
+            unsafe { Program::adopt(gl, name_of(gl, &glow, ring)?, Ownership::Borrowed) }?;
         let (corners, indices) = torus();
         let mut mesh = Mesh::indexed(gl, &corners, &indices)?;
         mesh.array_mut().set_locations_from(gl, &program)?;
@@ -86,6 +87,37 @@ fn main() -> ExitCode {
             Ok(())
         })
     })
+}
+
+/// # Safety
+///
+/// The context is current.
+#[cfg(not(target_arch = "wasm32"))]
+unsafe fn load_glow(gl: &Host<'_>) -> Result<glow::Context> {
+    // SAFETY: the caller's contract.
+    Ok(unsafe { glow::Context::from_loader_function_cstr(|name| gl.get_proc_address(name)) })
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+fn name_of(_: &Context, _: &glow::Context, program: glow::Program) -> Result<u32> {
+    Ok(program.0.get())
+}
+
+/// # Safety
+///
+/// In a browser, it asks for nothing.
+#[cfg(target_arch = "wasm32")]
+unsafe fn load_glow(gl: &Host<'_>) -> Result<glow::Context> {
+    Ok(glow::Context::from_webgl2_context(gl.webgl().ok_or("the context is lost")?))
+}
+
+/// In a browser, glow keeps its objects to itself. WebGL gives that of the current program.
+#[cfg(target_arch = "wasm32")]
+fn name_of(gl: &Context, glow: &glow::Context, program: glow::Program) -> Result<u32> {
+    // SAFETY: the browser checks the call.
+    unsafe { glow.use_program(Some(program)) };
+    let current = gl.webgl().and_then(|webgl| webgl.get_parameter(glow::CURRENT_PROGRAM).ok());
+    Ok(gl.webgl_program_name(&current.ok_or("the context is lost")?.into()))
 }
 
 /// # Safety

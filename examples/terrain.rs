@@ -7,7 +7,7 @@ use glattrib::{
     Capability, Context, Fit, FittedField, MeshId, MeshPool, PackedSnorm, Program, Snorm16, Unorm8,
     Vertex, pack::PackError,
 };
-use support::Frame;
+use support::{Frame, println};
 
 /// What is easy to compute: 40 bytes.
 #[derive(Clone, Copy, Vertex)]
@@ -61,7 +61,17 @@ fn main() -> ExitCode {
 
         let vertices: usize = chunks.iter().map(Vec::len).sum();
         let (loose, packed) = (vertices * size_of::<Loose>(), vertices * size_of::<Packed>());
-        let calls = if gl.supports(Capability::MultiDraw) { 1 } else { ids.len() };
+        let mut bases = Vec::new();
+        for &id in &ids {
+            bases.push(pool.range(id)?.base_vertex);
+        }
+        bases.dedup();
+        let calls = match (gl.supports(Capability::MultiDraw), gl.supports(Capability::BaseVertex))
+        {
+            (true, true) => 1,
+            (true, false) => bases.len(),
+            (false, _) => ids.len(),
+        };
         println!(
             "{vertices} vertices: {packed} bytes and not {loose}, which saves {}",
             loose - packed
@@ -94,7 +104,11 @@ fn build_on_workers() -> Result<(Vec<Vec<Packed>>, FittedField), PackError> {
 
 /// Maps the items on as many threads as the machine has.
 fn on_workers<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    let share = items.len().div_ceil(thread::available_parallelism().map_or(1, usize::from));
+    // A web page has none.
+    let Ok(threads) = thread::available_parallelism() else {
+        return items.iter().map(work).collect();
+    };
+    let share = items.len().div_ceil(threads.get());
     thread::scope(|scope| {
         let mut workers = Vec::new();
         for part in items.chunks(share) {

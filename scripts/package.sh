@@ -7,12 +7,12 @@ root=$PWD
 source scripts/packages.sh
 need_packages "${DRIVER_PACKAGES[@]}"
 
-for feature in "" headless glam-034 mint-05 nalgebra-035; do
+for feature in "" headless webgl glam-034 mint-05 nalgebra-035; do
   cargo clippy --quiet --package glattrib --lib --features "$feature" -- -D warnings
 done
-tree=$(cargo tree --package glattrib --edges normal,build --prefix none)
-if grep -E '^(glutin|winit)' <<<"$tree"; then
-  echo "The default build must not pull these in." >&2
+tree=$(cargo tree --package glattrib --features webgl --edges normal,build --prefix none)
+if grep -E '^(glutin|winit|wasm-bindgen|web-sys)' <<<"$tree"; then
+  echo "A native build without \`headless\` must not pull these in." >&2
   exit 1
 fi
 
@@ -27,10 +27,14 @@ for crate in "$CARGO_TARGET_DIR"/package/*.crate; do
   ls "$work/$(basename "$crate" .crate)"/LICENSE-{MIT,APACHE} >/dev/null
 done
 
+first_program() {
+  awk '/^```/ && inside { exit } inside { print } /^```rust/ { inside = 1 }' "$1"
+}
+
 # Runs the README's first program in a fresh crate, from where glattrib is and any further lines.
 run_readme() {
   mkdir -p "$work/user/src"
-  awk '/^```/ && inside { exit } inside { print } /^```rust/ { inside = 1 }' README.md >"$work/user/src/main.rs"
+  first_program README.md >"$work/user/src/main.rs"
   cat >"$work/user/Cargo.toml" <<END
 [package]
 name = "user"
@@ -45,6 +49,21 @@ END
 
 run_readme "path = \"$(echo "$work"/glattrib-[0-9]*)\"" "[patch.crates-io]
 glattrib-derive = { path = \"$(echo "$work"/glattrib-derive-*)\" }"
+
+# The same packages for the web: the README's program, and that of docs/web.md.
+(
+  source scripts/platforms/shared/setup.sh
+  source scripts/platforms/shared/web.sh
+  need_rust_target $WEB_TARGET
+  cargo clippy --quiet --target $WEB_TARGET --package glattrib --lib --features webgl -- -D warnings
+  sed -i -e 's/"headless"/"headless", "webgl"/' \
+    -e '/^glattrib = /a wasm-bindgen = "0.2"\nweb-sys = "0.3"' "$work/user/Cargo.toml"
+  for page in README.md docs/web.md; do
+    first_program $page >"$work/user/src/main.rs"
+    cargo build --quiet --target $WEB_TARGET --manifest-path "$work/user/Cargo.toml"
+  done
+)
+
 git clone --quiet --bare "$root" "$work/glattrib.git"
 run_readme "git = \"file://$work/glattrib.git\", rev = \"$(git rev-parse HEAD)\""
 echo "The packages work."

@@ -33,7 +33,11 @@ pub struct File {
 
 impl File {
     pub fn open(path: &Path) -> Result<Self> {
-        let bytes = read(path)?;
+        Self::parse(read(path)?, Some(path))
+    }
+
+    /// Without the file's `path`, its buffers must lie within it.
+    pub fn parse(bytes: Vec<u8>, path: Option<&Path>) -> Result<Self> {
         let (text, mut blob) =
             if bytes.starts_with(b"glTF") { split_glb(&bytes)? } else { (bytes, None) };
         if text.starts_with(&[0xFF, 0xFE]) || text.starts_with(&[0xFE, 0xFF]) {
@@ -144,7 +148,7 @@ fn split_glb(bytes: &[u8]) -> Result<(Vec<u8>, Option<Vec<u8>>)> {
     Ok((glb.json.into_owned(), glb.bin.map(Into::into)))
 }
 
-fn load_uri(uri: &str, document: &Path) -> Result<Vec<u8>> {
+fn load_uri(uri: &str, document: Option<&Path>) -> Result<Vec<u8>> {
     if let Some(data) = uri.strip_prefix("data:") {
         let (_, data) = data.split_once(";base64,").ok_or("its data URI is not base64")?;
         let data = data.replace(|c: char| c == '=' || c.is_ascii_whitespace(), "");
@@ -152,6 +156,9 @@ fn load_uri(uri: &str, document: &Path) -> Result<Vec<u8>> {
             .decode(data)
             .map_err(|error| format!("its base64 is broken: {error}").into());
     }
+    let Some(document) = document else {
+        return Err(format!("{uri} is another file, which a page cannot read; use a .glb").into());
+    };
     // Exporters do not all escape names, and some on Windows write backslashes.
     let decoded = percent_encoding::percent_decode_str(uri).decode_utf8_lossy().replace('\\', "/");
     let folder = document.parent().unwrap_or(Path::new(""));

@@ -12,7 +12,7 @@ use gltf::json::{
     mesh::{self, Mode, Semantic},
     validation::Checked::{Invalid, Valid},
 };
-use support::{Frame, Result};
+use support::{Frame, Result, println};
 
 use crate::{
     accessor::Accessor,

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Mat4, Quat, Vec3, Vec4, vec3};
 use glattrib::{Context, Mesh, PackedSnorm, Program, Unorm8, Vertex, VertexBuffer, f16};
-use support::{Frame, Result};
+use support::{Frame, Result, println};
 
 use crate::shading::{self, Instance, SUN};
 

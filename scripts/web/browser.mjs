@@ -6,7 +6,10 @@ import { createRequire } from "node:module";
 import { buildPage, serve, tool } from "./server.mjs";
 
 /** @typedef {import("puppeteer-core").Page} Page */
-/** @typedef {(query: string) => Promise<Tab>} Open Opens the page with a query such as `a=b`. */
+/**
+ * Opens the page with a query such as `a=b`. `prepare` runs in it before its own scripts.
+ * @typedef {(query: string, prepare?: () => void) => Promise<Tab>} Open
+ */
 
 const FLAGS = [
   // Software rendering, which every machine has and which draws alike on all.
@@ -88,8 +91,9 @@ export async function withBrowser(module, work) {
       defaultViewport: { width: 960, height: 600 },
     });
     try {
-      return await work(async (query) => {
+      return await work(async (query, prepare) => {
         const tab = new Tab(await browser.newPage());
+        if (prepare) await tab.page.evaluateOnNewDocument(prepare);
         await tab.page.goto(`${server.url}?${query}`);
         return tab;
       });

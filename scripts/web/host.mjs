@@ -2,6 +2,8 @@
 // The page's half of harness/page. It runs the module's `main`, or with `?tests` waits to be asked
 // for tests. `?extensions=none` hides WebGL's optional extensions, and `released` hides the drafts.
 
+import { openWindow } from "./window.mjs";
+
 /** @typedef {{failure: string | null, expectedWarnings: string[]}} TestResult */
 
 const TEST_PREFIX = "test ";
@@ -48,6 +50,23 @@ async function instantiate() {
 }
 
 const host = {
+  openWindow,
+
+  /** @type {HTMLCanvasElement | null} */
+  picture: null,
+
+  /** @type {(rgb: Uint8Array, width: number, height: number) => void} */
+  keepPicture(rgb, width, height) {
+    const image = new ImageData(width, height);
+    image.data.fill(255);
+    for (let pixel = 0; pixel < width * height; pixel++) {
+      image.data.set(rgb.subarray(3 * pixel, 3 * pixel + 3), 4 * pixel);
+    }
+    host.picture = Object.assign(document.createElement("canvas"), { width, height });
+    host.picture.getContext("2d")?.putImageData(image, 0, 0);
+    document.body.prepend(host.picture);
+  },
+
   /** @type {(text: string) => void} */
   print: (text) => addLine(text, ""),
 
@@ -85,29 +104,6 @@ const host = {
       });
     });
     test.steps.push(() => happened.then(step));
-  },
-
-  /** @type {(work: () => void) => string[]} */
-  webglCalls(work) {
-    const prototype = WebGL2RenderingContext.prototype;
-    const originals = Object.getOwnPropertyDescriptors(prototype);
-    /** @type {string[]} */
-    const calls = [];
-    for (const [name, { value }] of Object.entries(originals)) {
-      if (typeof value !== "function") continue;
-      prototype[name] = new Proxy(value, {
-        apply(method, context, parameters) {
-          calls.push(name);
-          return method.apply(context, parameters);
-        },
-      });
-    }
-    try {
-      work();
-    } finally {
-      Object.defineProperties(prototype, originals);
-    }
-    return calls;
   },
 
   /** @type {() => Promise<string[]>} */

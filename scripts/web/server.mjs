@@ -16,7 +16,7 @@ const TYPES = {
   ".wasm": "application/wasm",
 };
 
-const OWN_FILES = ["index.html", "host.mjs"];
+const OWN_FILES = ["index.html", "host.mjs", "window.mjs"];
 
 /**
  * A variable that scripts/platforms/shared/web.sh sets.

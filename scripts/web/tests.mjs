@@ -1,16 +1,31 @@
 // @ts-check
 // Cargo's runner for tests in a browser.
 //
-//   tests.mjs MODULE.wasm [FILTER...]
+//   tests.mjs MODULE.wasm [FILTER...] [--skip FILTER]...
 //
-// It runs each test whose name contains a filter, once for each set of extensions in
-// $TEST_EXTENSIONS. A test fails if it panics, or if the console has a warning that it did not expect.
+// It runs each test whose name contains a filter, with the extensions that $TEST_EXTENSIONS names:
+// all, released or none. A test fails if it panics, or if the console has a warning that it did not
+// expect.
+
+import { parseArgs } from "node:util";
 
 import { withBrowser } from "./browser.mjs";
 
-const [module, ...rest] = process.argv.slice(2);
-const filters = rest.filter((argument) => !argument.startsWith("-"));
-const extensionSets = (process.env.TEST_EXTENSIONS ?? "all none").split(" ");
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { skip: { type: "string", multiple: true }, quiet: { type: "boolean" } },
+});
+const [module, ...filters] = positionals;
+const extensions = process.env.TEST_EXTENSIONS ?? "all";
+
+/**
+ * @param {string} name
+ * @returns {boolean}
+ */
+function isWanted(name) {
+  if (values.skip?.some((part) => name.includes(part))) return false;
+  return filters.length === 0 || filters.some((part) => name.includes(part));
+}
 
 /**
  * @param {import("./browser.mjs").Tab} tab
@@ -37,21 +52,20 @@ async function runTest(tab, name) {
 
 /**
  * @param {import("./browser.mjs").Open} open
- * @param {string} extensions
  * @returns {Promise<boolean>} Whether there were tests, and all passed.
  */
-async function runAll(open, extensions) {
+async function runAll(open) {
   const started = Date.now();
   const query = `tests&extensions=${extensions}`;
   let tab = await open(query);
   /** @type {string[]} */
   const all = await tab.page.evaluate(() => globalThis.host.listTests());
-  const names = all.filter((name) => !filters.length || filters.some((part) => name.includes(part)));
+  const names = all.filter(isWanted);
   let failed = 0;
   for (const name of names) {
     const testStarted = Date.now();
     const problems = await runTest(tab, name);
-    if (process.env.TEST_TIMES) console.log(`${Date.now() - testStarted} ms ${name}`);
+    if (!values.quiet) console.log(`${Date.now() - testStarted} ms ${name}`);
     if (problems.length > 0) {
       failed += 1;
       console.log(`---- ${name} FAILED\n${problems.join("\n")}\n`);
@@ -68,7 +82,5 @@ async function runAll(open, extensions) {
 }
 
 await withBrowser(module, async (open) => {
-  for (const extensions of extensionSets) {
-    if (!(await runAll(open, extensions))) process.exitCode = 1;
-  }
+  if (!(await runAll(open))) process.exitCode = 1;
 });

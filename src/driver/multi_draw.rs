@@ -1,6 +1,6 @@
 //! The calls that make many draws at once.
 
-use std::{ffi::c_void, ptr};
+use std::{ffi::c_void, ops::Range, ptr};
 
 use super::{DrawCall, Driver, Topology};
 use crate::{capability::Capability, sys, types::IndexType};
@@ -58,6 +58,15 @@ impl DrawRanges {
                 }
                 None => DrawCall { first: vertex as u32, count, ..template },
             }
+        })
+    }
+
+    /// Each base vertex, with the neighbouring ranges of indices that share it.
+    pub fn runs_of_one_base(&self) -> impl Iterator<Item = (i32, Range<usize>)> {
+        let mut end = 0;
+        self.vertices[..self.len].chunk_by(i32::eq).map(move |bases| {
+            end += bases.len();
+            (bases[0], end - bases.len()..end)
         })
     }
 
@@ -146,6 +155,27 @@ impl Driver {
                 }
                 Some(ty) => gl.MultiDrawElements(mode, counts, ty, offsets, len),
             }
+        }
+    }
+
+    /// [`multi_draw`](Self::multi_draw) of a run of the ranges of indices, as if they had no base.
+    ///
+    /// # Safety
+    ///
+    /// As for [`multi_draw`](Self::multi_draw), with that base of 0.
+    pub unsafe fn multi_draw_without_base(
+        &self,
+        topology: Topology,
+        index_type: IndexType,
+        ranges: &DrawRanges,
+        run: Range<usize>,
+    ) {
+        let len = run.len() as i32;
+        let counts = ranges.counts[run.clone()].as_ptr();
+        let offsets = ranges.index_offsets[run].as_ptr();
+        // SAFETY: the caller's contract, and each list has `len` entries.
+        unsafe {
+            self.gl.MultiDrawElements(topology.mode(), counts, index_type.to_gl(), offsets, len)
         }
     }
 

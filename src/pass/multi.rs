@@ -5,7 +5,7 @@ use crate::{
     array::{DrawLimits, Shift, VertexArray},
     capability::Capability,
     context::Ownership,
-    driver::{DrawCall, DrawRanges, Driver, Object, RangeWriter},
+    driver::{DrawCall, DrawRanges, Driver, IN_BROWSER, Object, RangeWriter},
     error::Error,
     pack::IndexSpan,
     program::Program,
@@ -167,6 +167,17 @@ impl Pass<'_> {
             let driver = self.bind(program, bindings, limits, topology, Shift::default())?;
             // SAFETY: the caller's contract, and the context has the call and the base.
             unsafe { driver.multi_draw(topology, index_type, ranges) };
+            return Ok(());
+        }
+        // Browsers have multi-draw without a base vertex, so each base gets a call and a shift.
+        let goes_by_base = IN_BROWSER && ranges.len() > 1 && !instanced && has_call;
+        if let (true, Some(index_type)) = (goes_by_base, index_type) {
+            for (base, run) in ranges.runs_of_one_base() {
+                let shift = Shift { vertices: base, instances: 0 };
+                let driver = self.bind(program, bindings, limits, topology, shift)?;
+                // SAFETY: the caller's contract, and the shift fetches the same bytes as the base.
+                unsafe { driver.multi_draw_without_base(topology, index_type, ranges, run) };
+            }
             return Ok(());
         }
         for call in ranges.calls(template) {

@@ -105,17 +105,24 @@ fn an_allocation_that_fails_or_overflows_loses_nothing() {
         );
         assert_refused!(IndexBuffer::<u16>::zeroed(&gl, usize::MAX), Error::SizeOverflow { .. });
 
-        // No driver has this much.
-        let error = vertices.resize(&gl, isize::MAX as usize / 8).unwrap_err();
-        assert!(matches!(error, Error::OutOfMemory { .. }), "{error}");
+        // No driver has this much. A browser would take the context away for it.
+        if !IN_BROWSER {
+            let error = vertices.resize(&gl, isize::MAX as usize / 8).unwrap_err();
+            assert!(matches!(error, Error::OutOfMemory { .. }), "{error}");
+        }
+        // A browser is not asked about a small buffer.
+        const LEN: usize = if IN_BROWSER { 1 << 18 } else { 3 };
         recorder::with_fault(
             |name, _| name.ends_with("BufferData"),
             || {
                 assert!(matches!(
-                    indices.replace(&gl, &[9; 3]),
-                    Err(Error::OutOfMemory { bytes: 12, .. })
+                    indices.replace(&gl, &vec![9; LEN]),
+                    Err(Error::OutOfMemory { bytes, .. }) if bytes == 4 * LEN
                 ));
-                assert!(matches!(Mesh::new(&gl, &[0.0_f32]), Err(Error::OutOfMemory { .. })));
+                assert!(matches!(
+                    Mesh::new(&gl, &ramp(0..LEN as u32)),
+                    Err(Error::OutOfMemory { .. })
+                ));
             },
         );
         assert_eq!(plot.xs(&mesh, Draw::all()), [1, 2]);
@@ -125,6 +132,7 @@ fn an_allocation_that_fails_or_overflows_loses_nothing() {
 #[test]
 fn an_error_that_other_code_left_is_neither_taken_for_ours_nor_cleared() {
     for gl in backends() {
+        expect_warning("INVALID_ENUM");
         unsafe { gl.raw().Enable(0xDEAD) };
         let (plot, mesh) = (Plot::of_x(&gl), ramp_mesh(&gl, 3, &[1_u8, 9]));
         mesh.vertices().resize(&gl, 5).unwrap();

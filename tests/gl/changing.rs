@@ -205,7 +205,9 @@ fn an_iterator_fills_a_batch_whatever_it_claims_or_does_meanwhile() {
                 if n < len { Padded(63.0, 0) } else { panic::resume_unwind(Box::new(())) }
             });
             let push = panic::AssertUnwindSafe(|| stream.push_iter(&gl, failing));
-            assert!(panic::catch_unwind(push).is_err());
+            if cfg!(panic = "unwind") {
+                assert!(panic::catch_unwind(push).is_err());
+            }
 
             let is_shown = |n: u32| n == 0 || n + 1 == len || n % 1000 == 64;
             let vertices = (0..len).map(|n| {

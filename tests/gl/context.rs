@@ -6,6 +6,8 @@ use glattrib::*;
 
 use crate::{observe::*, rig::*};
 
+const LEAST_MAX_STRIDE: usize = if IN_BROWSER { 255 } else { 2048 };
+
 #[test]
 fn the_context_is_the_profile_that_was_asked_for() {
     let gl = Rig::new();
@@ -41,7 +43,7 @@ fn the_limits_are_the_drivers() {
         let offset = gl.integer(sys::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET);
         assert_eq!(limits.max_relative_offset, offset as usize);
     }
-    assert!(limits.max_relative_offset >= 2047 && limits.max_stride >= 2048);
+    assert!(limits.max_relative_offset >= 2047 && limits.max_stride >= LEAST_MAX_STRIDE);
 
     assert_eq!(gl.attrib_index(limits.max_attribs - 1).unwrap().get(), limits.max_attribs - 1);
     let message = assert_refused!(gl.attrib_index(limits.max_attribs), Error::OutOfLimits { .. });
@@ -155,7 +157,7 @@ fn each_workaround_changes_the_calls_and_not_the_values() {
             .iter()
             .all(|call| call.arguments.first() != Some(&sys::MAX_VERTEX_ATTRIB_STRIDE.into()))
     );
-    assert_eq!(gl.limits().max_stride, 2048);
+    assert_eq!(gl.limits().max_stride, LEAST_MAX_STRIDE);
 }
 
 #[test]
@@ -163,7 +165,7 @@ fn a_limit_that_is_reported_as_zero_is_the_guaranteed_one() {
     let silent = |_: &str, arguments: &[i64]| {
         arguments.first() == Some(&sys::MAX_VERTEX_ATTRIB_STRIDE.into())
     };
-    assert_eq!(recorder::with_fault(silent, Rig::new).limits().max_stride, 2048);
+    assert_eq!(recorder::with_fault(silent, Rig::new).limits().max_stride, LEAST_MAX_STRIDE);
 }
 
 /// Elsewhere there may be no EGL, and the rig opens a hidden window.

@@ -80,13 +80,15 @@ fn a_frame_of_draws_allocates_nothing_and_asks_nothing() {
         let mut constant = ramp_mesh(&gl, 3, &[0_u16]);
         constant.array_mut().set_constant(&gl, gl.attrib_index(1).unwrap(), 1.0).unwrap();
         let draws = [Draw::elements(0..2).base_vertex(3).base_instance(1), Draw::elements(1..2)];
-        let (bare, no_inputs) = (VertexArray::new(&gl).unwrap(), Echo::new(&gl, &[], "", &["0"]));
+        let bare = VertexArray::new(&gl).unwrap();
+        let vertex = "void main() { gl_Position = vec4(0); }";
+        let no_inputs = Program::new(&gl, &[], vertex, COUNTING).unwrap();
         let mut stream = Stream::<f32>::new(&gl).unwrap();
         let batch = stream.push(&gl, &[0.0; 3]).unwrap();
         let frame = || {
             let mut pass = gl.pass();
-            pass.draw_with(&no_inputs.program, &bare, Draw::arrays(0..3)).unwrap();
-            stream.draw(&mut pass, &no_inputs.program, batch).unwrap();
+            pass.draw_with(&no_inputs, &bare, Draw::arrays(0..3)).unwrap();
+            stream.draw(&mut pass, &no_inputs, batch).unwrap();
             pass.draw(&plot.program, &constant).unwrap();
             pass.draw_with(&plot.program, &instanced, draws[0]).unwrap();
             pass.multi_draw(&plot.program, &instanced, &draws).unwrap();

@@ -1,6 +1,6 @@
 //! Every format in every way of use.
 
-use checks::{Case, EMULATED, Way, check_cross};
+use checks::{Case, Way, check_cross};
 use glattrib::*;
 use offscreen::Offscreen;
 
@@ -33,13 +33,17 @@ fn every_format_reads_rightly_in_every_way_on_each_back_end() {
     for gl in backends() {
         let checked =
             assert_agrees(&gl.screen, &Options::new().backend(gl.backend()), &Case::all());
-        assert!(checked >= 88 * Way::ALL.len(), "{checked}");
+        // ES has 88 of the formats, and WebGL lacks its 4 of fixed point.
+        let formats = if IN_BROWSER { 84 } else { 88 };
+        assert!(checked >= formats * Way::ALL.len(), "{checked}");
     }
 }
 
+/// A browser gets this by hiding its extensions.
 #[test]
+#[cfg(not(target_arch = "wasm32"))]
 fn every_format_reads_rightly_in_every_way_when_all_is_emulated() {
-    let options = EMULATED.into_iter().fold(Options::new(), Options::without);
+    let options = checks::EMULATED.into_iter().fold(Options::new(), Options::without);
     assert_agrees(&screen(), &options, &Case::all());
 }
 

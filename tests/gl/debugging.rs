@@ -7,6 +7,7 @@ use glattrib::{sys::*, *};
 use crate::{observe::*, rig::*};
 
 /// The panic of a draw after other code has tampered with the pass's array or state.
+#[cfg(panic = "unwind")]
 fn complaint(gl: &Rig, tamper: impl FnOnce(&Gl)) -> Option<String> {
     let (plot, mut mesh) = (Plot::of_xy(gl), ramp_mesh(gl, 8, &[0_u8]));
     mesh.array_mut().set_constant(gl, gl.attrib_index(1).unwrap(), 3.0).unwrap();
@@ -23,6 +24,7 @@ fn complaint(gl: &Rig, tamper: impl FnOnce(&Gl)) -> Option<String> {
 }
 
 #[test]
+#[cfg(panic = "unwind")]
 fn in_a_debug_build_the_shadow_names_each_kind_of_difference() {
     for gl in backends() {
         let other = VertexBuffer::new(&gl, &[0_u8; 64]).unwrap();

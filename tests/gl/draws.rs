@@ -125,13 +125,18 @@ fn the_all_ones_index_restarts_only_when_asked() {
             pass.draw(program, &shorts).unwrap();
             // The restart index is compared before the base is added.
             pass.draw_with(program, &words, Draw::all().restart(true).base_vertex(10)).unwrap();
-            pass.draw(program, &bytes).unwrap();
+            if IN_BROWSER {
+                assert_refused!(pass.draw(program, &bytes), Error::RestartIndexAsVertex { .. });
+            } else {
+                pass.draw(program, &bytes).unwrap();
+            }
             assert_refused!(
                 pass.draw(program, &words),
                 Error::IndexOutOfRange { index: u32::MAX, .. }
             );
         });
-        assert_eq!(xs(seen), [1, 1, 2, 2, 7, 19, 50]);
+        let expected: &[u32] = if IN_BROWSER { &[1, 2, 7, 19] } else { &[1, 1, 2, 2, 7, 19, 50] };
+        assert_eq!(xs(seen), expected);
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{observe::*, rig::*};
 /// Runs `work` on a lost context. ANGLE can really lose one. Elsewhere every call does nothing and
 /// returns zero, as on a lost one.
 fn after_loss(gl: &Rig, work: impl FnOnce()) {
-    if !gl.info().renderer.contains("ANGLE") {
+    if IN_BROWSER || !gl.info().renderer.contains("ANGLE") {
         return recorder::with_fault(|_, _| true, work);
     }
     lose_on_angle(gl.screen.get_proc_address(LOSE_CONTEXT));

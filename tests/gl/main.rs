@@ -8,6 +8,7 @@ extern crate page;
 
 #[macro_use]
 mod rig;
+#[cfg(not(target_arch = "wasm32"))]
 mod imitation;
 mod observe;
 
@@ -19,13 +20,17 @@ mod constants;
 mod context;
 mod cost;
 mod cross;
+#[cfg(not(target_arch = "wasm32"))]
 mod cure;
 mod debugging;
 mod draws;
 mod edits;
 mod fields;
+#[cfg(not(target_arch = "wasm32"))]
 mod foreign;
 mod formats;
+// It counts our own work, which is the same on every driver, and takes minutes in a browser.
+#[cfg(not(target_arch = "wasm32"))]
 mod growth;
 mod instances;
 mod lifetimes;

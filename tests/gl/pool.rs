@@ -205,9 +205,11 @@ fn a_narrow_index_type_serves_any_number_of_meshes_of_any_size() {
         let (rng, plot) = (&mut Rng::with_seed(seed), Plot::of_x(&gl));
         let mut pool = MeshPool::<f32, u8>::new(&gl).unwrap();
         pool.array_mut().set_primitive(Primitive::Points);
+        // In WebGL, 255 always restarts.
+        let greatest = if IN_BROWSER { 254 } else { 255 };
         // Each mesh draws its first and its last vertex, and no other is on the target.
         let mut insert = |x: u32| {
-            let last = [1, 2, 40, 127, 128, 254, 255][rng.usize(..7)];
+            let last = [1, 2, 40, 127, 128, 254, greatest][rng.usize(..7)];
             let mut vertices = vec![-9.0; usize::from(last) + 1];
             (vertices[0], vertices[usize::from(last)]) = (x as f32, x as f32);
             pool.insert(&gl, &vertices, &[0, last]).unwrap()

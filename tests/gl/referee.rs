@@ -401,6 +401,7 @@ fn the_referee_leaves_no_trace() {
     assert_eq!(recorder::record(draw).1.len(), 1);
     assert_eq!(scene.gl.take_error(), NO_ERROR);
     // Nor does it take away an error that was pending.
+    expect_warning("INVALID_ENUM");
     unsafe { gl.Enable(NONE) };
     draw();
     assert_eq!(scene.gl.take_error(), INVALID_ENUM);

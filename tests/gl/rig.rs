@@ -9,6 +9,15 @@ use recorder::Call;
 /// The width and the height of the target.
 pub const SIDE: usize = 64;
 
+/// Whether the driver is WebGL 2.
+pub const IN_BROWSER: bool = cfg!(target_arch = "wasm32");
+
+/// Says that the test raises a GL error on purpose, which a browser also puts in its console.
+pub fn expect_warning(_part: &str) {
+    #[cfg(target_arch = "wasm32")]
+    page::expect_warning(_part);
+}
+
 /// A context with a strict shadow. When it is dropped, it fails the test if the referee withheld
 /// a draw, if a GL error is pending, or if anything was called that the context does not advertise.
 pub struct Rig {

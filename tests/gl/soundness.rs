@@ -1,6 +1,6 @@
 //! Attempts to make the driver misread, from safe code.
 
-use std::{mem, panic};
+use std::mem;
 
 use glattrib::*;
 
@@ -50,20 +50,23 @@ fn a_forgotten_pass_or_guard_does_no_harm() {
         mem::forget((pass, gl.save_state()));
         drop(mesh);
         let mut vertices = ramp(0..256);
-        vertices[255] = 4.0;
-        let mesh = Mesh::indexed(&gl, &vertices, &[255_u8]).unwrap();
+        // In WebGL, 255 always restarts.
+        let last: u8 = if IN_BROWSER { 254 } else { 255 };
+        vertices[usize::from(last)] = 4.0;
+        let mesh = Mesh::indexed(&gl, &vertices, &[last]).unwrap();
         assert_eq!(plot.xs(&mesh, Draw::all().primitive(Primitive::Points)), [4]);
     }
 }
 
 #[test]
+#[cfg(panic = "unwind")]
 fn a_panic_ends_the_pass_in_good_order() {
     let gl = Rig::new();
     let (plot, mesh) = (Plot::of_x(&gl), ramp_mesh(&gl, 2, &[1_u8]));
-    let outcome = panic::catch_unwind(panic::AssertUnwindSafe(|| {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
         let mut pass = gl.pass();
         pass.draw(&plot.program, &mesh).unwrap();
-        panic::resume_unwind(Box::new(()));
+        std::panic::resume_unwind(Box::new(()));
     }));
     assert!(outcome.is_err());
     assert_eq!(gl.integer(sys::VERTEX_ARRAY_BINDING), 0);

@@ -272,39 +272,6 @@ fn an_upload_is_right_after_the_memory_has_grown() {
     assert_eq!(buffer.read(&gl, ..).unwrap(), [1, 3]);
 }
 
-/// A debug build's shadow asks by design.
-#[cfg(not(debug_assertions))]
-#[test]
-fn a_steady_frame_makes_no_query() {
-    let (_, gl) = canvas();
-    let (program, mesh) = fill(&gl);
-    let (other, _) = fill(&gl);
-    let dynamic = VertexBuffer::dynamic(&gl, &[0.0_f32; 4]).unwrap();
-    let mut stream = Stream::<[f32; 2], u16>::new(&gl).unwrap();
-    let mut pool = MeshPool::<[f32; 2], u16>::new(&gl).unwrap();
-    let list = [(); 3].map(|()| pool.insert(&gl, &COVER, &[0, 1, 2]).unwrap());
-    let mut frame = || {
-        program.set_uniform(&gl, "parts[1]", 1.0).unwrap();
-        dynamic.replace(&gl, &[1.0; 3]).unwrap();
-        let pass = &mut gl.pass();
-        pass.draw(&program, &mesh).unwrap();
-        other.set_uniform(&gl, "parts", &[1.0; 4][..]).unwrap();
-        pass.with_instances(dynamic.instances(..).unwrap()).draw(&other, &mesh).unwrap();
-        pool.draw(pass, &program, &[list[2], list[0]]).unwrap();
-        for _ in 0..2 {
-            let batch = stream.push_indexed(&gl, &COVER, &[0, 1, 2]).unwrap();
-            stream.draw(pass, &program, batch).unwrap();
-        }
-        stream.next_frame(&gl).unwrap();
-    };
-    frame();
-    frame();
-    let calls = page::webgl_calls(&mut frame);
-    assert!(calls.iter().any(|name| name == "bufferSubData"), "{calls:?}");
-    let is_query = |name: &String| name.starts_with("get") || name.starts_with("is");
-    assert!(!calls.iter().any(is_query), "{calls:?}");
-}
-
 #[cfg(debug_assertions)]
 #[test]
 fn the_shadow_finds_what_other_code_has_changed() {

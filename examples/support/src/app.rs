@@ -10,9 +10,9 @@ use std::{
 };
 
 use clap::Parser;
-use glattrib::{Api, Context, Options, sys};
+use glattrib::{Api, Context, sys};
 
-use crate::{Frame, Result, picture, window};
+use crate::{Frame, Result, eprintln};
 
 /// Opens a resizable window: drag to orbit, scroll to zoom, Escape to quit.
 #[derive(Debug, Parser)]
@@ -25,10 +25,21 @@ pub struct Output {
     out: Option<PathBuf>,
 }
 
+/// A file that has been dropped on the example's web page.
+#[derive(Clone, Debug)]
+pub struct DroppedFile {
+    /// Its name, without a folder.
+    pub name: String,
+    /// All of it.
+    pub bytes: Rc<[u8]>,
+}
+
 /// What an example is given to set itself up. It dereferences to the [`Context`].
 pub struct Host<'a> {
     /// While a UI keeps this true, dragging does not orbit the camera.
     pub is_pointer_taken: Rc<Cell<bool>>,
+    /// A page sets its example up anew for each file that is dropped on it.
+    pub dropped_file: Option<DroppedFile>,
     pub(crate) gl: Context,
     loader: &'a dyn Fn(&CStr) -> *const c_void,
 }
@@ -37,9 +48,15 @@ impl<'a> Host<'a> {
     /// # Safety
     ///
     /// As for [`Context::load`].
+    #[cfg(not(target_arch = "wasm32"))]
     pub(crate) unsafe fn load(loader: &'a dyn Fn(&CStr) -> *const c_void) -> Result<Self> {
         // SAFETY: the caller's contract.
-        let gl = unsafe { Context::load_with(&Options::from_env()?, loader) }?;
+        let gl = unsafe { Context::load_with(&glattrib::Options::from_env()?, loader) }?;
+        Ok(Self { loader, ..Self::new(gl) })
+    }
+
+    /// A host with no loader, as on the web.
+    pub(crate) fn new(gl: Context) -> Self {
         // SAFETY: passes no pointer.
         unsafe {
             gl.sys().Enable(sys::DEPTH_TEST);
@@ -48,7 +65,12 @@ impl<'a> Host<'a> {
                 gl.sys().Enable(sys::PROGRAM_POINT_SIZE);
             }
         }
-        Ok(Self { is_pointer_taken: Rc::default(), gl, loader })
+        Self {
+            is_pointer_taken: Rc::default(),
+            dropped_file: None,
+            gl,
+            loader: &|_| std::ptr::null(),
+        }
     }
 
     /// A GL function, for other GL code.
@@ -71,26 +93,33 @@ impl std::fmt::Debug for Host<'_> {
     }
 }
 
-/// Calls `setup` once, and the closure that it returns for each frame, which starts cleared.
-pub fn run<D>(title: &str, setup: impl FnOnce(&Host<'_>) -> Result<D>) -> ExitCode
+/// Calls `setup`, and then the closure that it returns for each frame, which starts cleared.
+///
+/// A web page calls `setup` again when its context has been restored, or a file is dropped on it.
+pub fn run<D>(title: &str, setup: impl Fn(&Host<'_>) -> Result<D> + 'static) -> ExitCode
 where
-    D: FnMut(&Context, &Frame) -> Result,
+    D: FnMut(&Context, &Frame) -> Result + 'static,
 {
-    exit_code(run_with(title, &Output::parse(), setup))
+    let output = if cfg!(target_arch = "wasm32") { Output { out: None } } else { Output::parse() };
+    exit_code(run_with(title, &output, setup))
 }
 
 /// [`run`] for an example with arguments of its own.
 pub fn run_with<D>(
     title: &str,
     output: &Output,
-    setup: impl FnOnce(&Host<'_>) -> Result<D>,
+    setup: impl Fn(&Host<'_>) -> Result<D> + 'static,
 ) -> Result
 where
-    D: FnMut(&Context, &Frame) -> Result,
+    D: FnMut(&Context, &Frame) -> Result + 'static,
 {
     match &output.out {
-        Some(path) => picture::save(path, setup),
-        None => window::show(title, setup),
+        #[cfg(not(target_arch = "wasm32"))]
+        Some(path) => crate::png_file::save(path, setup),
+        #[cfg(not(target_arch = "wasm32"))]
+        None => crate::window::show(title, setup),
+        #[cfg(target_arch = "wasm32")]
+        _ => crate::web::show(title, setup),
     }
 }
 

@@ -65,6 +65,17 @@ impl Frame {
         projection * camera.inverse()
     }
 
+    /// Turns the camera for a drag of so many pixels.
+    pub(crate) fn orbit(&mut self, right: f32, down: f32) {
+        self.yaw -= 0.006 * right;
+        self.pitch = (self.pitch + 0.006 * down).clamp(-1.5, 1.5);
+    }
+
+    /// Moves the camera in for so many lines of the wheel.
+    pub(crate) fn zoom(&mut self, lines: f32) {
+        self.distance = (self.distance * 0.9_f32.powf(lines)).clamp(0.05, 30.0);
+    }
+
     pub(crate) fn clear(&self, gl: &Context) {
         let ([r, g, b, a], gl) = (Self::BACKGROUND, gl.sys());
         // SAFETY: passes no pointer.

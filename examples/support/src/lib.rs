@@ -3,11 +3,21 @@
 mod app;
 mod frame;
 mod picture;
+#[cfg(not(target_arch = "wasm32"))]
+mod png_file;
+#[cfg(target_arch = "wasm32")]
+mod web;
+#[cfg(not(target_arch = "wasm32"))]
 mod window;
 
-pub use app::{Host, Output, exit_code, run, run_with};
+#[cfg(not(target_arch = "wasm32"))]
+pub use std::{eprintln, println};
+
+pub use app::{DroppedFile, Host, Output, exit_code, run, run_with};
 pub use frame::Frame;
 pub use offscreen::Offscreen;
+#[cfg(target_arch = "wasm32")]
+pub use page::{eprintln, println};
 
 /// Any error will do, since it is only printed.
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;

@@ -1,36 +1,18 @@
-//! One fixed frame, into a PNG file.
+//! The one fixed frame that stands for an example.
 
-use std::{fs::File, io::BufWriter, path::Path};
+use crate::Frame;
 
-use glattrib::Context;
-
-use crate::{Frame, Host, Offscreen, Result};
-
-const SIZE: (u32, u32) = (960, 600);
+pub const SIZE: (u32, u32) = (960, 600);
 /// Late enough for whatever moves to be under way.
 const TIME: f32 = 4.0;
 
-pub fn save<D>(path: &Path, setup: impl FnOnce(&Host<'_>) -> Result<D>) -> Result
-where
-    D: FnMut(&Context, &Frame) -> Result,
-{
-    // Twice the size, scaled down, smooths edges alike on every driver.
-    let frame = Frame::new((2 * SIZE.0, 2 * SIZE.1), TIME);
-    let screen = Offscreen::new(frame.size, false)?;
-    let loader = |name: &_| screen.get_proc_address(name);
-    // SAFETY: this thread has no other context, and `screen` outlives `host`.
-    let host = unsafe { Host::load(&loader) }?;
-    let mut draw = setup(&host)?;
-    frame.clear(&host);
-    draw(&host, &frame)?;
-
-    write(path, &halve(&screen.read_pixels()))
-        .map_err(|error| format!("{}: {error}", path.display()))?;
-    println!("wrote {} ({}, {} calls)", path.display(), host.info(), host.backend());
-    Ok(())
+/// Twice the size, scaled down, smooths edges alike on every driver.
+pub fn fixed_frame() -> Frame {
+    Frame::new((2 * SIZE.0, 2 * SIZE.1), TIME)
 }
 
-fn halve(pixels: &[[u8; 4]]) -> Vec<u8> {
+/// The picture's RGB bytes, from the pixels of the fixed frame.
+pub fn halve(pixels: &[[u8; 4]]) -> Vec<u8> {
     let mut rgb = Vec::new();
     for rows in pixels.chunks_exact(4 * SIZE.0 as usize) {
         let (upper, lower) = rows.split_at(rows.len() / 2);
@@ -41,12 +23,4 @@ fn halve(pixels: &[[u8; 4]]) -> Vec<u8> {
         }
     }
     rgb
-}
-
-fn write(path: &Path, rgb: &[u8]) -> Result {
-    let mut encoder = png::Encoder::new(BufWriter::new(File::create(path)?), SIZE.0, SIZE.1);
-    encoder.set_color(png::ColorType::Rgb);
-    let mut writer = encoder.write_header()?;
-    writer.write_image_data(rgb)?;
-    Ok(writer.finish()?)
 }

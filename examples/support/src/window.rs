@@ -149,9 +149,7 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
                 let last = std::mem::replace(&mut self.cursor, position);
                 self.frame.pointer = position.into();
                 if self.dragging && !self.is_pointer_taken.get() {
-                    self.frame.yaw -= 0.006 * (position.x - last.x) as f32;
-                    self.frame.pitch =
-                        (self.frame.pitch + 0.006 * (position.y - last.y) as f32).clamp(-1.5, 1.5);
+                    self.frame.orbit((position.x - last.x) as f32, (position.y - last.y) as f32);
                 }
             }
             WindowEvent::MouseWheel { delta, .. } => {
@@ -159,7 +157,7 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
                     MouseScrollDelta::LineDelta(_, lines) => lines,
                     MouseScrollDelta::PixelDelta(pixels) => pixels.y as f32 / 40.0,
                 };
-                self.frame.distance = (self.frame.distance * 0.9_f32.powf(lines)).clamp(0.05, 30.0);
+                self.frame.zoom(lines);
             }
             WindowEvent::RedrawRequested => self.redraw()?,
             _ => {}

@@ -11,6 +11,8 @@ mod platform;
 #[cfg(any(feature = "window", not(target_os = "linux")))]
 pub mod surface;
 
+#[cfg(target_arch = "wasm32")]
+pub use page::{eprintln, println};
 pub use platform::Offscreen;
 
 /// Any error will do, since it is only printed.

@@ -19,6 +19,7 @@ pub struct Offscreen {
 impl Offscreen {
     /// WebGL has no profiles.
     pub fn new(size: (u32, u32), _compatibility: bool) -> Result<Self> {
+        page::print_panics();
         let webgl = page::hidden_context(size)?;
         Ok(Self { gl: Context::from_webgl(&webgl)?, webgl, size })
     }

@@ -41,10 +41,6 @@ extern "C" {
 
     #[wasm_bindgen(js_name = afterEvent)]
     fn call_after_event(context: &WebGl2RenderingContext, event: &str, step: JsValue);
-
-    /// The names of the WebGL methods that `work` calls, apart from those of extensions.
-    #[wasm_bindgen(js_name = webglCalls)]
-    pub fn webgl_calls(work: &mut dyn FnMut()) -> Vec<String>;
 }
 
 /// Goes on with a test once the context's canvas has had an event.

@@ -38,3 +38,14 @@ need_browser() {
   GLATTRIB_CHROMIUM=$(command -v chromium)
   export GLATTRIB_CHROMIUM GLATTRIB_PUPPETEER=$CACHE/puppeteer-$version
 }
+
+# The examples, one on each line.
+web_examples() {
+  sed -n '/^\[\[example\]\]$/{n;s/^name = "\(.*\)"/\1/p}' examples/Cargo.toml
+}
+
+# Where cargo puts what it builds for the web.
+web_target_folder() {
+  cargo metadata --no-deps --format-version 1 |
+    node -p "JSON.parse(require('fs').readFileSync(0)).target_directory + '/$WEB_TARGET'"
+}

@@ -311,6 +311,9 @@ impl Setting<'_> {
             });
         };
         let restarts = request.restart.unwrap_or(self.array.restart);
+        if crate::rig::IN_BROWSER && !restarts && values.contains(&indices.restart_index) {
+            return Err(Stop::Refused("WebGL always restarts"));
+        }
         let is_vertex = |index: &&u32| !restarts || **index != indices.restart_index;
         Ok(values.iter().filter(is_vertex).map(|&index| index.into()).collect())
     }

@@ -59,7 +59,9 @@ fn a_stage_without_a_version_links_with_one_that_has_the_newest() {
     assert_eq!(lit_pixels(&gl, &program, Draw::arrays(0..3)), SIDE * SIDE);
 }
 
+/// In a browser, `sys` has no textures.
 #[test]
+#[cfg(not(target_arch = "wasm32"))]
 fn a_sampler_gives_every_bit_of_a_float() {
     use sys::*;
     let gl = Rig::new();
