@@ -8,12 +8,15 @@ use glattrib::*;
 use super::{
     Action,
     data::*,
+    draws::draw_array,
+    edits::{set_index_buffer, set_restart},
     world::{MESHES, Stage, World},
 };
 
 pub const ACTIONS: &[Action] = &[
-    (6, |world, rng| change(world.stage, rng, "vertices", &world.vertices)),
-    (9, |world, rng| change(world.stage, rng, "indices", &world.indices)),
+    (6, change_vertices),
+    (5, change_indices),
+    (8, change_indices_in_use),
     (2, renew),
     (3, take_handle),
     (1, rescan),
@@ -40,12 +43,32 @@ fn checked_len<T: Copy + Default>(buffer: &Buffer<T>) -> usize {
     len
 }
 
-fn change<T>(stage: &Stage, rng: &mut Rng, list: &str, buffers: &[Buffer<T>])
+fn change_vertices(world: &mut World, rng: &mut Rng) {
+    let number = rng.usize(..world.vertices.len());
+    change(world.stage, rng, "vertices", &world.vertices, number);
+}
+
+fn change_indices(world: &mut World, rng: &mut Rng) {
+    let number = rng.usize(..world.indices.len());
+    change(world.stage, rng, "indices", &world.indices, number);
+}
+
+/// Changes indices between two draws that read them, which chance alone seldom does.
+fn change_indices_in_use(world: &mut World, rng: &mut Rng) {
+    let mesh = rng.usize(MESHES);
+    let number = rng.usize(..world.indices.len());
+    set_index_buffer(world, mesh, number);
+    set_restart(world, mesh, rng.bool());
+    draw_array(world, rng, mesh);
+    change(world.stage, rng, "indices", &world.indices, number);
+    draw_array(world, rng, mesh);
+}
+
+fn change<T>(stage: &Stage, rng: &mut Rng, list: &str, buffers: &[Buffer<T>], number: usize)
 where
     T: Copy + Debug + Default + PartialEq,
 {
     let gl: &Context = stage.gl;
-    let number = rng.usize(..buffers.len());
     let name = format!("{list}[{number}]");
     let Buffer { handle, contents } = &buffers[number];
     let len = checked_len(&buffers[number]);
@@ -53,7 +76,7 @@ where
     let range = some_range(rng, len);
     let fits = range.end <= len;
 
-    match rng.u32(..9) {
+    match rng.u32(..11) {
         0..3 => {
             let (given, stored) = handle.random(rng, range.len());
             let call = format!("{name}.write({}, {}), of {len}", range.start, brief(&given));

@@ -41,7 +41,7 @@ pub fn random_bytes(rng: &mut Rng, len: usize) -> Vec<u8> {
 /// Mostly below `vertices`, and sometimes the restart index or far too great.
 pub fn random_indices(rng: &mut Rng, len: usize, vertices: u32, restart: u32) -> Vec<u32> {
     let mut indices: Vec<u32> = (0..len).map(|_| rng.u32(..vertices.max(1)) & restart).collect();
-    if len > 0 && rng.u32(..4) == 0 {
+    if len > 0 && rng.u32(..3) == 0 {
         let odd = [restart, restart, restart - 1, vertices, 400_000_000];
         indices[rng.usize(..len)] = odd[rng.usize(..odd.len())] & restart;
     }
@@ -245,7 +245,8 @@ impl Buffer<u32> {
             is_dynamic: bool,
         ) -> Buffer<u32> {
             let len = some_len(rng);
-            let indices = random_indices(rng, len, 6, restart_index::<I>());
+            let vertices = rng.u32(1..10);
+            let indices = random_indices(rng, len, vertices, restart_index::<I>());
             let make = if is_dynamic { IndexBuffer::dynamic } else { IndexBuffer::new };
             let buffer = make(gl, &narrow::<I>(&indices)).unwrap();
             Buffer { handle: Rc::new(buffer), contents: shared(indices) }

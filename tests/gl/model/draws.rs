@@ -53,8 +53,9 @@ pub fn some_request(rng: &mut Rng, array: &ArrayModel) -> Request {
         2..12 => rng.i32(-2..4),
         _ => 0,
     };
-    if rng.u32(..6) == 0 {
-        request.restart = Some(rng.bool());
+    if rng.u32(..4) == 0 {
+        // Mostly it differs from the array's own.
+        request.restart = Some(array.restart == (rng.u32(..4) == 0));
     }
     if rng.u32(..10) == 0 {
         request.bounds = Some(rng.u32(..2)..=rng.choice([0, 4, 7, 100, u32::MAX]).unwrap());
@@ -65,9 +66,13 @@ pub fn some_request(rng: &mut Rng, array: &ArrayModel) -> Request {
     request
 }
 
-/// Draws one array a few times, since the second draw of a kind may be checked less.
 fn draw(world: &mut World, rng: &mut Rng) {
     let number = rng.usize(..world.slots.len());
+    draw_array(world, rng, number);
+}
+
+/// Draws one array a few times, since the second draw of a kind may be checked less.
+pub fn draw_array(world: &mut World, rng: &mut Rng, number: usize) {
     let model = world.slots[number].model.clone();
     let setup = Setup::new(world, rng, &model);
     let array = world.slots[number].array();

@@ -271,6 +271,12 @@ fn set_indices(world: &mut World, rng: &mut Rng) {
         slot.model.indices = None;
         return;
     }
+    set_index_buffer(world, number, from);
+}
+
+pub fn set_index_buffer(world: &mut World, number: usize, from: usize) {
+    let slot = &mut world.slots[number];
+    let array = slot.array_mut();
     let buffer = &world.indices[from];
     let work = || with_indices!(buffer, typed => array.set_index_buffer(world.gl, typed));
     world.stage.expect(true, format!("arrays[{number}].set_index_buffer(indices[{from}])"), work);
@@ -306,7 +312,11 @@ fn set_mode(world: &mut World, rng: &mut Rng) {
         world.stage.note(format!("arrays[{number}].set_primitive({primitive:?})"));
         return slot.array_mut().set_primitive(primitive);
     }
-    let on = rng.u32(..3) > 0;
+    set_restart(world, number, rng.u32(..3) > 0);
+}
+
+pub fn set_restart(world: &mut World, number: usize, on: bool) {
+    let slot = &mut world.slots[number];
     world.stage.note(format!("arrays[{number}].set_restart({on})"));
     slot.array_mut().set_restart(on);
     slot.model.restart = on;

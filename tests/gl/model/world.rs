@@ -257,7 +257,7 @@ impl<'a> World<'a> {
             vertices: (0..5)
                 .map(|kind| Buffer::of_vertices(gl, rng, kind, kind % 2 == 0))
                 .collect(),
-            indices: (0..3).map(|kind| Buffer::of_indices(gl, rng, kind, kind == 1)).collect(),
+            indices: (0..6).map(|kind| Buffer::of_indices(gl, rng, kind, kind == 1)).collect(),
             slots: (0..POOLS.end).map(|number| Slot::new(gl, rng, number)).collect(),
             streams: (0..2).map(|_| Streamed::new(gl)).collect(),
             lists: Lists::new(gl),
