@@ -53,6 +53,12 @@ impl<I: IndexValue> IndexBuffer<I> {
     fn upload(gl: &Context, indices: &[I], usage: Usage) -> Result<Self, Error> {
         // A block at a time, so that the scan and the driver's copy share one trip to memory.
         const BLOCK_BYTES: usize = 1 << 18;
+        if size_of_val(indices) <= BLOCK_BYTES {
+            let bytes = cast_slice(indices);
+            let storage =
+                Storage::new(gl, BufferKind::Indices, size_of::<I>(), indices.len(), bytes, usage)?;
+            return Ok(Self::wrap(storage, IndexSpan::of(indices)));
+        }
         let mut blocks = indices.chunks(BLOCK_BYTES / size_of::<I>());
         let first = blocks.next().unwrap_or_default();
         let mut span = IndexSpan::of(first);

@@ -44,9 +44,9 @@ impl Watchers {
     /// Makes sure that `watcher` hears of the next change.
     #[inline]
     pub fn add<W: Watcher + 'static>(&self, watcher: &Rc<W>) {
-        match self.0.take() {
-            List::Other(None) => self.0.set(List::One(Rc::downgrade(watcher) as Weak<dyn Watcher>)),
-            list => self.add_to(list, watcher),
+        match self.0.replace(List::One(Rc::downgrade(watcher) as Weak<dyn Watcher>)) {
+            List::Other(None) => {}
+            others => self.add_to(others, watcher),
         }
     }
 

@@ -187,17 +187,10 @@ impl Context {
         self.keeper.is_none()
     }
 
-    /// Whether this is the context with the id `context`, and is now current. For a context that is
-    /// always current, that takes one comparison.
+    /// Whether this is the context with the id `context`, and is current without our doing.
     #[inline(always)]
-    pub(crate) fn make_current_if_it_is(&self, context: u64) -> bool {
-        #[cold]
-        #[inline(never)]
-        fn slowly(gl: &Context, context: u64) -> bool {
-            gl.id == context && gl.make_current().is_ok()
-        }
-
-        self.id_if_always_current == context || slowly(self, context)
+    pub(crate) fn is_and_stays_current(&self, context: u64) -> bool {
+        self.id_if_always_current == context
     }
 
     #[cold]

@@ -10,6 +10,8 @@ use crate::{capability::Capability, sys, types::IndexType};
 #[derive(Default)]
 pub(crate) struct DrawRanges {
     len: usize,
+    /// Whether any entry of `vertices` is not 0.
+    has_base_vertex: bool,
     counts: Vec<i32>,
     /// Each range's base vertex, or its first vertex in a draw without indices.
     vertices: Vec<i32>,
@@ -33,12 +35,16 @@ impl DrawRanges {
             self.index_offsets.resize(most, ptr::null());
         }
         RangeWriter {
+            counts: &mut self.counts[..most],
+            vertices: &mut self.vertices[..most],
+            index_offsets: &mut self.index_offsets[..most],
             len: 0,
-            most,
+            all_vertices: 0,
             last_end: u32::MAX,
             index_bytes: index_type.map_or(0, IndexType::bytes),
             joined_size: joined_size.unwrap_or(0),
-            ranges: self,
+            final_len: &mut self.len,
+            has_base_vertex: &mut self.has_base_vertex,
         }
     }
 
@@ -71,22 +77,27 @@ impl DrawRanges {
     }
 
     pub fn has_base_vertex(&self) -> bool {
-        self.vertices[..self.len].iter().any(|&base| base != 0)
+        self.has_base_vertex
     }
 }
 
 /// Fills a [`DrawRanges`], which holds the result once this is dropped.
 pub(crate) struct RangeWriter<'a> {
-    /// Each of its lists has at least `most` entries.
-    ranges: &'a mut DrawRanges,
+    /// The three lists are of one length.
+    counts: &'a mut [i32],
+    vertices: &'a mut [i32],
+    index_offsets: &'a mut [*const c_void],
     len: usize,
-    most: usize,
+    /// The bits of every entry of `vertices` so far.
+    all_vertices: i32,
     /// The index after the last range. No range starts at `u32::MAX`.
     last_end: u32,
     /// 0 for ranges of vertices.
     index_bytes: usize,
     /// 0 if no ranges are joined.
     joined_size: u32,
+    final_len: &'a mut usize,
+    has_base_vertex: &'a mut bool,
 }
 
 impl RangeWriter<'_> {
@@ -97,29 +108,31 @@ impl RangeWriter<'_> {
         let follows = first == self.last_end;
         self.last_end = first.wrapping_add(count);
         if follows && self.joined_size != 0 {
-            let last_count = &mut self.ranges.counts[self.len - 1];
-            let has_same_base = self.ranges.vertices[self.len - 1] == base_vertex;
+            let last_count = &mut self.counts[self.len - 1];
+            let has_same_base = self.vertices[self.len - 1] == base_vertex;
             if has_same_base && *last_count as u32 % self.joined_size == 0 {
                 *last_count += count as i32;
                 return;
             }
         }
-        assert!(self.len < self.most);
+        assert!(self.len < self.counts.len());
         let vertex = if self.index_bytes == 0 { first as i32 } else { base_vertex };
         let offset = ptr::without_provenance(first as usize * self.index_bytes);
         // SAFETY: the assertion keeps the place within each list.
         unsafe {
-            *self.ranges.counts.get_unchecked_mut(self.len) = count as i32;
-            *self.ranges.vertices.get_unchecked_mut(self.len) = vertex;
-            *self.ranges.index_offsets.get_unchecked_mut(self.len) = offset;
+            *self.counts.get_unchecked_mut(self.len) = count as i32;
+            *self.vertices.get_unchecked_mut(self.len) = vertex;
+            *self.index_offsets.get_unchecked_mut(self.len) = offset;
         }
+        self.all_vertices |= vertex;
         self.len += 1;
     }
 }
 
 impl Drop for RangeWriter<'_> {
     fn drop(&mut self) {
-        self.ranges.len = self.len;
+        *self.final_len = self.len;
+        *self.has_base_vertex = self.all_vertices != 0;
     }
 }
 

@@ -262,6 +262,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
             // SAFETY: `draw_of` gives a span only if that is true.
             return unsafe { pass.draw_many(program, &self.array, meshes, |&id| self.draw_of(id)) };
         }
+        let restarts = self.array.restarts();
         // SAFETY: each span is that of a mesh's indices in the array's index buffer, which only the
         // pool has grown.
         unsafe {
@@ -270,7 +271,10 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
                 &self.array,
                 meshes,
                 #[inline(always)]
-                |&id| self.drawable(id).map(|mesh| (mesh.draw(), &mesh.span)),
+                |&id| {
+                    let mesh = self.placed(id)?;
+                    (!mesh.needs_restart() || restarts).then(|| (mesh.draw(), &mesh.span))
+                },
                 |&id| self.refusal(id),
             )
         }

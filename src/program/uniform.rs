@@ -186,7 +186,12 @@ impl Program {
         let count = elements.as_ref().len();
         let data: &[u8] = bytemuck::cast_slice(elements.as_ref());
 
-        if at.program == self.id && gl.make_current_if_it_is(self.context) {
+        // A headless context makes itself current out of line, and a browser's does so here.
+        let is_current = || {
+            gl.is_and_stays_current(self.context)
+                || (IN_BROWSER && gl.id == self.context && gl.current().is_ok())
+        };
+        if at.program == self.id && is_current() {
             let driver = gl.assume_current();
             let program = self.uniform_target(gl, at.program_name);
             if at.direct_type == T::TYPE.code() && (count == 1 || count <= at.room as usize) {
