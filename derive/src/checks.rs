@@ -98,12 +98,14 @@ fn normalized_check(field: &Field, krate: &Path) -> TokenStream {
 
 /// Two fixed locations can be compared now. The rest depend on the buffers before this one.
 fn overlap_check(a: &Field, b: &Field, krate: &Path) -> Option<TokenStream> {
-    let (a_start, b_start) = (a.options.location.as_ref()?, b.options.location.as_ref()?);
+    let a_start = a.options.location.as_ref()?;
+    let b_start = b.options.location.as_ref()?;
     let end = |field: &Field, start: &syn::Expr| {
         let ty = read_as(field);
         quote!(::core::primitive::u32::saturating_add(#start, <#ty as #krate::Vertex>::ATTRIBUTE_LOCATIONS))
     };
-    let (a_end, b_end) = (end(a, a_start), end(b, b_start));
+    let a_end = end(a, a_start);
+    let b_end = end(b, b_start);
     let message = format!("the locations of `{}` and `{}` overlap", a.label(), b.label());
     let apart = quote!(#a_end <= (#b_start) || #b_end <= (#a_start));
     Some(assertion(b_start.span(), &apart, &message))

@@ -92,7 +92,8 @@ impl Spans {
         for block in blocks.clone() {
             self.tree[leaves + block] = self.scan(block * BLOCK..self.len.min((block + 1) * BLOCK));
         }
-        let (mut first, mut last) = (leaves + blocks.start, leaves + blocks.end - 1);
+        let mut first = leaves + blocks.start;
+        let mut last = leaves + blocks.end - 1;
         while !blocks.is_empty() && last > 1 {
             (first, last) = ((first / 2).max(1), last / 2);
             // Backwards, since a node and its child can both be in this run.
@@ -129,14 +130,16 @@ impl Spans {
 
     /// Scans at most two part blocks, and takes the rest from the tree.
     fn compute(&self, range: Range<usize>) -> IndexSpan {
-        let (first, end) = (range.start.div_ceil(BLOCK), range.end / BLOCK);
+        let first = range.start.div_ceil(BLOCK);
+        let end = range.end / BLOCK;
         if first >= end {
             return self.scan(range);
         }
         let mut span =
             self.scan(range.start..first * BLOCK).union(self.scan(end * BLOCK..range.end));
         let leaves = self.tree.len() / 2;
-        let (mut first, mut end) = (leaves + first, leaves + end);
+        let mut first = leaves + first;
+        let mut end = leaves + end;
         while first < end {
             if first % 2 == 1 {
                 span = span.union(self.tree[first]);

@@ -204,7 +204,8 @@ impl Storage {
 
     /// Fills `out` with the elements from `offset` on, which the buffer holds.
     pub fn read_into(&self, driver: &Driver, offset: usize, out: &mut [u8]) -> Result<(), Error> {
-        let (name, offset) = (self.handle.name(), offset * self.element_bytes);
+        let name = self.handle.name();
+        let offset = offset * self.element_bytes;
         let was_read = driver.read_buffer(name, offset, out, self.mappable.get());
         Error::check_not_lost(driver)?;
         match was_read {

@@ -96,12 +96,12 @@ impl Context {
         &self,
         index: AttribIndex,
     ) -> Result<Range<u32>, Error> {
-        let (first, doubles) =
-            (index.within(self)?, T::Data::FORMAT.class() == FormatClass::Double);
+        let first = index.within(self)?;
+        let doubles = T::Data::FORMAT.class() == FormatClass::Double;
         self.require(doubles.then_some(Capability::DoubleInputs), "a constant of doubles")?;
         let end = first.saturating_add(T::Data::LOCATIONS);
-        let (last, allowed) =
-            (u64::from(end.saturating_sub(1)), 0..self.limits().max_attribs.into());
+        let last = u64::from(end.saturating_sub(1));
+        let allowed = 0..self.limits().max_attribs.into();
         Error::check_limit("the constant's last location", last, allowed, "GL_MAX_VERTEX_ATTRIBS")?;
         Ok(first..end)
     }

@@ -75,7 +75,8 @@ impl Driver {
 
     #[inline]
     pub(super) fn new_buffer_name(&self) -> u32 {
-        let (mut name, gl) = (0, &self.gl);
+        let mut name = 0;
+        let gl = &self.gl;
         // SAFETY: there is room for one name.
         unsafe {
             if self.dsa_buffers() {
@@ -220,7 +221,9 @@ impl Driver {
     }
 
     pub fn write_buffer(&self, name: u32, offset: usize, data: &[u8]) {
-        let (offset, size, from) = (offset as isize, data.len() as isize, data.as_ptr().cast());
+        let offset = offset as isize;
+        let size = data.len() as isize;
+        let from = data.as_ptr().cast();
         if size > 0 {
             // SAFETY: `from` holds `size` bytes, and GL checks the range.
             unsafe {
@@ -236,7 +239,10 @@ impl Driver {
 
     /// Each side is a name and an offset.
     pub fn copy_buffer(&self, from: (u32, usize), to: (u32, usize), bytes: usize) {
-        let (gl, read, write, size) = (&self.gl, from.1 as isize, to.1 as isize, bytes as isize);
+        let gl = &self.gl;
+        let read = from.1 as isize;
+        let write = to.1 as isize;
+        let size = bytes as isize;
         if size == 0 {
             return;
         }
@@ -257,10 +263,12 @@ impl Driver {
         if out.is_empty() {
             return true;
         }
-        let (size, to) = (out.len(), out.as_mut_ptr());
+        let size = out.len();
+        let to = out.as_mut_ptr();
         self.preserving(READ, sys::COPY_READ_BUFFER_BINDING, || {
             if self.features.info.api == Api::Gl || IN_BROWSER {
-                let (offset, size) = (offset as isize, size as isize);
+                let offset = offset as isize;
+                let size = size as isize;
                 // SAFETY: `to` has room for `size` bytes, and GL checks the range.
                 unsafe {
                     on_buffer!(
@@ -335,7 +343,8 @@ impl Driver {
         range: (usize, usize),
         access: u32,
     ) -> Option<NonNull<u8>> {
-        let (offset, size) = (range.0 as isize, range.1 as isize);
+        let offset = range.0 as isize;
+        let size = range.1 as isize;
         // SAFETY: passes no pointer, and GL checks the range.
         let mapping = unsafe {
             on_buffer!(

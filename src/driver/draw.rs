@@ -51,7 +51,10 @@ impl Driver {
         for switch in self.restart_switches().filter(|&switch| old.is_none() || switch == ours) {
             self.set_enabled(switch, switch == ours && new.is_some());
         }
-        if let Some(index_type) = new.filter(|_| !fixed) {
+        if fixed {
+            return;
+        }
+        if let Some(index_type) = new {
             // SAFETY: passes no pointer.
             unsafe { self.gl.PrimitiveRestartIndex(index_type.restart_index()) };
         }

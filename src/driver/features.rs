@@ -86,7 +86,10 @@ impl Features {
             let core = availability.since.is_some_and(|since| this.info.version >= since);
             let extension = availability.extensions.iter().find(|&&name| extensions.contains(name));
             this.capabilities |= u64::from(core || extension.is_some()) << capability as u32;
-            if let Some(extension) = extension.filter(|_| es && !core) {
+            if core || !es {
+                continue;
+            }
+            if let Some(extension) = extension {
                 this.suffixes.push((capability, &extension[3..6]));
             }
         }

@@ -93,8 +93,8 @@ impl Driver {
             true => get(sys::VERTEX_ATTRIB_ARRAY_LONG) != 0,
             false => expected.class() == FormatClass::Double,
         };
-        let (ty, size) =
-            (get(sys::VERTEX_ATTRIB_ARRAY_TYPE) as u32, get(sys::VERTEX_ATTRIB_ARRAY_SIZE));
+        let ty = get(sys::VERTEX_ATTRIB_ARRAY_TYPE) as u32;
+        let size = get(sys::VERTEX_ATTRIB_ARRAY_SIZE);
         let class = match get(sys::VERTEX_ATTRIB_ARRAY_INTEGER) {
             0 if long && ty == sys::DOUBLE => FormatClass::Double,
             0 => FormatClass::Float,
@@ -133,7 +133,9 @@ impl Driver {
 
     /// The offset, the stride and the divisor of one of the bound array's bindings.
     fn binding_state(&self, binding: u32) -> (usize, u32, u32) {
-        let (mut offset, mut stride, mut divisor) = (0, 0, 0);
+        let mut offset = 0;
+        let mut stride = 0;
+        let mut divisor = 0;
         if binding < self.features.limits.max_bindings {
             // SAFETY: each name has one value.
             unsafe {

@@ -11,8 +11,11 @@ impl Driver {
 
     /// Makes and binds a target, with the depth test on. `None` if the driver refuses.
     pub fn create_target(&self, width: u32, height: u32) -> Option<u32> {
-        let (gl, width, height) = (&self.gl, width as i32, height as i32);
-        let (mut framebuffer, mut renderbuffer) = (0, 0);
+        let gl = &self.gl;
+        let width = width as i32;
+        let height = height as i32;
+        let mut framebuffer = 0;
+        let mut renderbuffer = 0;
         let parts =
             [(sys::COLOR_ATTACHMENT0, sys::RGBA8), (sys::DEPTH_ATTACHMENT, sys::DEPTH_COMPONENT24)];
         // SAFETY: each pointer has room for one name.

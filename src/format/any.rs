@@ -178,7 +178,8 @@ impl AnyFormat {
 
 impl fmt::Display for AnyFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (ty, size) = (self.component_type, self.components());
+        let ty = self.component_type;
+        let size = self.components();
         let count = if ty.packed_size().is_some() { String::new() } else { format!("{size} x ") };
         let reading = match self.class {
             FormatClass::Float if self.bgra => " normalized BGRA",

@@ -175,7 +175,8 @@ impl HeadlessBuilder {
             kept.make_current().map_err(|reason| Error::NotCurrent { reason })
         }));
 
-        let (driver, (width, height)) = (context.current()?, self.size);
+        let driver = context.current()?;
+        let (width, height) = self.size;
         for (what, side) in [("the target's width", width), ("the target's height", height)] {
             let allowed = 1..u64::from(driver.max_target_size()) + 1;
             Error::check_limit(what, side.into(), allowed, "GL_MAX_RENDERBUFFER_SIZE")?;

@@ -81,7 +81,8 @@ impl Layout {
         values: &[[f32; N]],
         vertices: &mut [u8],
     ) -> Result<(), PackError> {
-        let (field, count) = (self.field(name)?, self.count(vertices)?);
+        let field = self.field(name)?;
+        let count = self.count(vertices)?;
         let floats = field.float_stream::<N>(values.len(), count)?;
         let source = Source::new(&floats, cast_slice(values.as_flattened()))?;
         let pair = source.pair(&floats.fields()[0], field)?;
@@ -124,7 +125,8 @@ impl Layout {
         }
         for block in blocks(count) {
             for (field, stream) in self.fields().iter().zip(streams) {
-                let (bytes, element) = (field.format.bytes(), element(field));
+                let bytes = field.format.bytes();
+                let element = element(field);
                 for (column, offset) in field.offsets().enumerate() {
                     let from = &stream[block.start * element + column * bytes..];
                     let to = &mut vertices[block.start * self.stride() + offset..];
@@ -158,7 +160,8 @@ impl Layout {
     pub(super) fn field(&self, name: &str) -> Result<&Field, PackError> {
         self.fields().iter().find(|field| field.name() == Some(name)).ok_or_else(|| {
             let names: Vec<_> = self.fields().iter().filter_map(Field::name).collect();
-            let (layout, name) = (self.name().to_owned(), name.to_owned());
+            let layout = self.name().to_owned();
+            let name = name.to_owned();
             PackError::NoSuchField { layout, name, fields: names.join(", ") }
         })
     }
@@ -166,13 +169,15 @@ impl Layout {
     /// The number of vertices in `bytes`, the last of which may lack its padding.
     fn count(&self, bytes: &[u8]) -> Result<usize, PackError> {
         self.check().map_err(invalid)?;
-        let (stride, extent) = (self.stride(), self.extent());
+        let stride = self.stride();
+        let extent = self.extent();
         if stride < extent {
             let reason =
                 format!("`{}` spans {extent} bytes with a stride of {stride}", self.name());
             return Err(PackError::InvalidLayout { reason });
         }
-        let (count, rest) = (bytes.len() / stride, bytes.len() % stride);
+        let count = bytes.len() / stride;
+        let rest = bytes.len() % stride;
         if rest < extent {
             PackError::check_length("the vertices in bytes", bytes.len(), count * stride)?;
         }

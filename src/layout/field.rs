@@ -96,7 +96,8 @@ impl Field {
 
     /// The offset of each column.
     pub(crate) fn offsets(&self) -> impl Iterator<Item = usize> + use<> {
-        let (offset, stride) = (self.offset, self.column_stride);
+        let offset = self.offset;
+        let stride = self.column_stride;
         (0..self.columns as usize).map(move |column| offset + column * stride)
     }
 

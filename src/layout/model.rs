@@ -243,7 +243,8 @@ impl fmt::Display for Layout {
                 0 | 1 => format!("location {first}"),
                 columns => format!("locations {first}-{}", first.saturating_add(columns - 1)),
             };
-            let (name, end) = (field.name().unwrap_or("_"), field.end().unwrap_or(usize::MAX));
+            let name = field.name().unwrap_or("_");
+            let end = field.end().unwrap_or(usize::MAX);
             row(f, field.offset, end, &format!("{locations:<15} {name}: {}", field.shape()))?;
             covered = covered.max(end);
         }

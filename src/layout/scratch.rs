@@ -76,7 +76,8 @@ impl Scratch {
                 4 => cast_slice_mut::<f32, [f32; 4]>(resized).fill([0.0, 0.0, 0.0, 1.0]),
                 _ => resized.fill(0.0),
             }
-            let (from, to) = (cast_slice(floats), cast_slice_mut(resized));
+            let from = cast_slice(floats);
+            let to = cast_slice_mut(resized);
             copy_strided((from, 4 * have), (to, 4 * need), 4 * have.min(need), count);
             floats = resized;
         }

@@ -140,7 +140,8 @@ impl<V: Vertex> Vertices<V> {
     }
 
     fn dense_bytes(vertices: &[V]) -> Option<&[u8]> {
-        let (start, len) = (vertices.as_ptr().cast(), size_of_val(vertices));
+        let start = vertices.as_ptr().cast();
+        let len = size_of_val(vertices);
         // SAFETY: `Vertex` promises that every byte of a dense type is initialised.
         V::IS_DENSE.then(|| unsafe { slice::from_raw_parts(start, len) })
     }
@@ -152,11 +153,13 @@ impl<V: Vertex> Vertices<V> {
         // Going block by block keeps the vertices in the cache from one run to the next.
         for first in (0..vertices.len()).step_by(256) {
             for run in self.layout.copied_runs() {
-                let (at, count) = (first * size + run.start, (vertices.len() - first).min(256));
+                let at = first * size + run.start;
+                let count = (vertices.len() - first).min(256);
                 // SAFETY: `new` checked that the runs lie within a vertex, `Vertex` promises that
                 // they are initialised, and `out` is as long as the vertices.
                 unsafe {
-                    let (from, to) = (start.add(at), out.as_mut_ptr().add(at));
+                    let from = start.add(at);
+                    let to = out.as_mut_ptr().add(at);
                     copy_strided_raw((from, size), (to, size), run.len(), count);
                 }
             }

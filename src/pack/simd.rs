@@ -60,7 +60,8 @@ mod x86 {
     #[target_feature(enable = "avx2,f16c")]
     #[allow(unused_unsafe, reason = "the intrinsic is safe from Rust 1.87")]
     pub unsafe fn encode_halves(floats: &[f32], out: &mut [f16]) {
-        let (mut from, mut to) = (floats.chunks_exact(8), out.chunks_exact_mut(8));
+        let mut from = floats.chunks_exact(8);
+        let mut to = out.chunks_exact_mut(8);
         for (from, to) in from.by_ref().zip(to.by_ref()) {
             let from = pod_read_unaligned(cast_slice(from));
             // SAFETY: the caller checked for F16C.
@@ -73,7 +74,8 @@ mod x86 {
     #[target_feature(enable = "avx2,f16c")]
     #[allow(unused_unsafe, reason = "the intrinsic is safe from Rust 1.87")]
     pub unsafe fn decode_halves(halves: &[f16], out: &mut [f32]) {
-        let (mut from, mut to) = (halves.chunks_exact(8), out.chunks_exact_mut(8));
+        let mut from = halves.chunks_exact(8);
+        let mut to = out.chunks_exact_mut(8);
         for (from, to) in from.by_ref().zip(to.by_ref()) {
             // SAFETY: the caller checked for F16C.
             let floats = unsafe { _mm256_cvtph_ps(pod_read_unaligned(cast_slice(from))) };

@@ -86,11 +86,10 @@ impl Program {
         array: &dyn Display,
     ) -> Result<(), Error> {
         for input in self.inputs.iter() {
-            if let Some(varyings) = &self.varyings {
-                let named = check_namesake(input, feeds)?;
-                let from_field = feeding(input, feeds).find(|feed| feed.origin.is_some());
-                let explicit = || link::is_explicit(driver, self.gl_name(), varyings, input);
-                if let Some(feed) = from_field.filter(|_| !named && !explicit()) {
+            // An adopted program is matched by location alone.
+            let is_named = self.varyings.is_some() && check_namesake(input, feeds)?;
+            if let Some(feed) = feeding(input, feeds).find(|feed| feed.origin.is_some()) {
+                if !is_named && !self.matches_by_location(driver, input) {
                     let fields =
                         feeds.iter().filter_map(|feed| feed.origin.as_ref().map(Origin::field));
                     return Err(self.unfed(feed.location, fields, false, array));
@@ -115,7 +114,8 @@ fn check_namesake(input: &ShaderInput, feeds: &[Feed]) -> Result<bool, Error> {
     else {
         return Ok(false);
     };
-    let (field, field_location) = (origin.field(), at - origin.column);
+    let field = origin.field();
+    let field_location = at - origin.column;
     if field_location != input.location() {
         let (input, location, field) =
             (input.name().to_owned(), input.location(), field.to_string());
@@ -172,7 +172,8 @@ fn type_mismatch(
         Supplier::Attribute => (format!("attribute {location}"), "format"),
         Supplier::Constant => ("its constant".to_owned(), "constant"),
     };
-    let (given, components) = (format.scalar_type(), format.components());
+    let given = format.scalar_type();
+    let components = format.components();
     let class = match given {
         ScalarType::Float => "floats",
         ScalarType::Int => "signed integers",
@@ -195,7 +196,8 @@ fn type_mismatch(
 }
 
 fn mismatch(input: &ShaderInput, location: u32, supply: String, mend: String) -> Error {
-    let (declared, input) = (input.declared(), input.name().to_owned());
+    let declared = input.declared();
+    let input = input.name().to_owned();
     Error::InputMismatch { input, location, declared, supply, mend }
 }
 

@@ -11,7 +11,8 @@ pub(super) fn nearest<'a>(
     let name = name.to_lowercase();
     let score = |candidate: &str| {
         let candidate = candidate.to_lowercase();
-        let (shorter, edits) = (name.len().min(candidate.len()), edits(&name, &candidate));
+        let shorter = name.len().min(candidate.len());
+        let edits = edits(&name, &candidate);
         let contained = shorter > 1 && (name.contains(&candidate) || candidate.contains(&name));
         (edits <= (shorter + 1) / 3 || contained).then_some(edits)
     };
@@ -30,8 +31,10 @@ pub(super) fn hint<'a>(name: &str, active: impl Iterator<Item = &'a str> + Clone
 
 /// The Rust types, near to `format`, that could feed `input`.
 pub(super) fn rust_types(input: &ShaderInput, format: AnyFormat) -> Option<String> {
-    let (wanted, stored) = (input.scalar_type()?, format.component_type());
-    let (bits, signed) = (8 * stored.bytes(), stored.is_signed_integer());
+    let wanted = input.scalar_type()?;
+    let stored = format.component_type();
+    let bits = 8 * stored.bytes();
+    let signed = stored.is_signed_integer();
     let components = match wanted {
         ScalarType::Float if stored.is_integer() => {
             let normalized = if signed { "Snorm" } else { "Unorm" };

@@ -73,7 +73,8 @@ fn compare(driver: &Driver, index: u32, constant: &Constant) {
         return;
     }
     let Some(drivers) = driver.current_value(index, constant.format.scalar_type()) else { return };
-    let (ours, class) = (constant.value(), constant.format.class());
+    let ours = constant.value();
+    let class = constant.format.class();
     let tolerance = |value: f64| match class {
         // The two snorm rules are up to a third apart, in a component of two bits.
         FormatClass::Float if driver.converts_snorm(constant) => 0.34,

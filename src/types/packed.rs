@@ -62,7 +62,8 @@ macro_rules! words {
             /// The `vec4` that the shader reads.
             #[inline]
             pub const fn to_f32(self) -> [f32; 4] {
-                let (c, word) = (Self::CODING, self.0);
+                let c = Self::CODING;
+                let word = self.0;
                 [c.decode(word, $x, 10), c.decode(word, 10, 10), c.decode(word, 20 - $x, 10), c.decode(word, 30, 2)]
             }
         }

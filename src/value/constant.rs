@@ -130,7 +130,8 @@ where
     type Data = [T::Data; N];
     const POINTER: bool = true;
     const COMPONENTS: usize = {
-        let (element, whole) = (T::Data::FORMAT.components(), Self::Data::FORMAT.components());
+        let element = T::Data::FORMAT.components();
+        let whole = Self::Data::FORMAT.components();
         if T::COMPONENTS < element { T::COMPONENTS } else { whole }
     };
 
@@ -166,7 +167,9 @@ impl Constant {
 
 /// The constant for each location of `value`.
 pub(crate) fn constants<T: ConstantSource>(value: T) -> impl ExactSizeIterator<Item = Constant> {
-    let (value, format, locations) = (value.data(), T::Data::FORMAT, T::Data::LOCATIONS as usize);
+    let value = value.data();
+    let format = T::Data::FORMAT;
+    let locations = T::Data::LOCATIONS as usize;
     (0..locations).map(move |location| {
         let mut data = [0; 4];
         // SAFETY: `Attribute` promises an initialised element at the start of each location's

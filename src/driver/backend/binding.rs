@@ -10,7 +10,9 @@ pub(super) struct Calls<'a>(pub &'a Gl);
 
 impl SeparateCalls for Calls<'_> {
     fn format(&self, index: u32, Attrib { format, relative_offset: offset, .. }: Attrib) {
-        let (gl, size, ty) = (self.0, format.gl_size(), format.component_type().to_gl());
+        let gl = self.0;
+        let size = format.gl_size();
+        let ty = format.component_type().to_gl();
         // SAFETY: passes no pointer.
         unsafe {
             match format.class() {

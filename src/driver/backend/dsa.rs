@@ -9,7 +9,8 @@ impl SeparateCalls for Calls<'_> {
     #[inline]
     fn format(&self, index: u32, Attrib { format, relative_offset: offset, .. }: Attrib) {
         let Self(gl, array) = *self;
-        let (size, ty) = (format.gl_size(), format.component_type().to_gl());
+        let size = format.gl_size();
+        let ty = format.component_type().to_gl();
         let normalized = format.is_normalized().into();
         // SAFETY: passes no pointer.
         unsafe {

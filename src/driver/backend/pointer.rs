@@ -66,8 +66,10 @@ fn used_attribs(state: &impl ArrayState) -> u32 {
 }
 
 fn point(gl: &Gl, index: u32, Attrib { format, .. }: Attrib, binding: Binding) {
-    let (size, ty) = (format.gl_size(), format.component_type().to_gl());
-    let (stride, offset) = (binding.stride as i32, ptr::without_provenance(binding.offset));
+    let size = format.gl_size();
+    let ty = format.component_type().to_gl();
+    let stride = binding.stride as i32;
+    let offset = ptr::without_provenance(binding.offset);
     // SAFETY: the pointer is an offset into the bound buffer, or null if there is none, and then
     // every draw is refused while the attribute is enabled.
     unsafe {

@@ -97,7 +97,8 @@ fn marked(text: &str, source: usize, line_end: &str) -> String {
 
 /// How many marks there are. Each must be where a compiler would count it.
 fn count_marks(text: &str) -> usize {
-    let (mut number, mut marks) = (1, 0);
+    let mut number = 1;
+    let mut marks = 0;
     for line in text.lines() {
         if let Some(argument) = line.strip_prefix("#line ") {
             number = argument.parse().unwrap();

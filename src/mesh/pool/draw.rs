@@ -1,0 +1,125 @@
+//! Draws of a pool's meshes, each of which knows the span of its own indices.
+
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+
+use super::{MeshId, MeshPool, Placed};
+use crate::{
+    error::Error,
+    layout::Vertex,
+    mesh::shared::MOST_ELEMENTS,
+    pack::IndexSpan,
+    pass::{Draw, Pass, length},
+    program::Program,
+    types::IndexValue,
+};
+
+impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
+    /// Draws one instance of each mesh: in one call, or by a loop where there is no multi-draw.
+    ///
+    /// Meshes that follow one another both in the list and in the buffers, as they do in the order
+    /// of insertion, are joined into one range where no shader could tell.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn draw(
+        &self,
+        pass: &mut Pass<'_>,
+        program: &Program,
+        meshes: &[MeshId],
+    ) -> Result<(), Error> {
+        let &[id] = meshes else { return self.draw_list(pass, program, meshes) };
+        match self.drawable(id) {
+            // SAFETY: the span is that of the mesh's indices in the array's index buffer.
+            Some(mesh) if self.spans_are_true() => unsafe {
+                pass.draw_one(program, &self.array, mesh.draw(), Some(&mesh.span))
+            },
+            _ => self.draw_list(pass, program, &[id]),
+        }
+    }
+
+    #[inline(never)]
+    fn draw_list(
+        &self,
+        pass: &Pass<'_>,
+        program: &Program,
+        meshes: &[MeshId],
+    ) -> Result<(), Error> {
+        if !self.spans_are_true() || pass.has_instances() {
+            // SAFETY: `draw_of` gives a span only if that is true.
+            return unsafe { pass.draw_many(program, &self.array, meshes, |&id| self.draw_of(id)) };
+        }
+        let restarts = self.array.restarts();
+        // SAFETY: each span is that of a mesh's indices in the array's index buffer, which only the
+        // pool has grown.
+        unsafe {
+            pass.draw_ranges(
+                program,
+                &self.array,
+                meshes,
+                #[inline(always)]
+                |&id| {
+                    let mesh = self.placed(id)?;
+                    (!mesh.needs_restart() || restarts).then(|| (mesh.draw(), &mesh.span))
+                },
+                |&id| self.refusal(id),
+            )
+        }
+    }
+
+    /// Draws each mesh with its own range of the instances that have been attached to the
+    /// [array](Self::array_mut), or that the [pass has](Pass::with_instances): in one indirect call,
+    /// or by a loop where there is none.
+    ///
+    /// `(mesh, 7..8)` draws a mesh once, with element 7 as its transform.
+    pub fn draw_instanced(
+        &self,
+        pass: &mut Pass<'_>,
+        program: &Program,
+        meshes: &[(MeshId, Range<u32>)],
+    ) -> Result<(), Error> {
+        let draw_of = |(mesh, instances): &(MeshId, Range<u32>)| {
+            let (draw, span) = self.draw_of(*mesh)?;
+            let count = length("instances", instances.start, instances.end)?;
+            Ok((draw.instances(count).base_instance(instances.start), span))
+        };
+        // SAFETY: `draw_of` gives a span only if that is true.
+        unsafe { pass.draw_many(program, &self.array, meshes, draw_of) }
+    }
+
+    /// The mesh, if it is in the pool and its indices name only its own vertices.
+    #[inline(always)]
+    fn drawable(&self, id: MeshId) -> Option<&Placed> {
+        let mesh = self.placed(id)?;
+        (!mesh.needs_restart() || self.array.restarts()).then_some(mesh)
+    }
+
+    /// A mesh's draw, with the span of its indices if that is still true.
+    #[inline(always)]
+    fn draw_of(&self, id: MeshId) -> Result<(Draw, Option<IndexSpan>), Error> {
+        match self.drawable(id) {
+            Some(mesh) => Ok((mesh.draw(), self.spans_are_true().then_some(mesh.span))),
+            None => Err(self.refusal(id)),
+        }
+    }
+
+    /// Whether the array reads the pool's own index buffer, and only the pool has written there.
+    #[inline(always)]
+    fn spans_are_true(&self) -> bool {
+        self.array.object.indices_version() == Some(self.known_version)
+    }
+}
+
+impl Placed {
+    #[inline(always)]
+    fn draw(&self) -> Draw {
+        // The mask changes nothing, and tells the compiler that the base is not negative.
+        let base_vertex = (self.base_vertex & MOST_ELEMENTS) as i32;
+        Draw::elements(self.first_index..self.index_end).base_vertex(base_vertex)
+    }
+
+    /// Whether it has an all-ones index that is none of its vertices.
+    #[inline(always)]
+    fn needs_restart(&self) -> bool {
+        self.span.end(false) > self.vertex_end.into()
+    }
+}
