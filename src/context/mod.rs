@@ -135,7 +135,8 @@ impl Context {
     /// The raw functions, for whatever glattrib does not cover.
     ///
     /// Calls through them count as other code in the contract of [`load`](Self::load). A headless
-    /// context makes itself current first.
+    /// context makes itself current first. So does one of WebGL, which has only the functions that
+    /// glattrib calls and the plainest render state.
     pub fn sys(&self) -> &sys::Gl {
         self.current().unwrap_or(&self.driver).sys()
     }

@@ -110,13 +110,12 @@ fn an_allocation_that_fails_or_overflows_loses_nothing() {
             let error = vertices.resize(&gl, isize::MAX as usize / 8).unwrap_err();
             assert!(matches!(error, Error::OutOfMemory { .. }), "{error}");
         }
-        // A browser is not asked about a small buffer.
-        const LEN: usize = if IN_BROWSER { 1 << 18 } else { 3 };
+        const LEN: usize = if IN_BROWSER { CHECKED_FLOATS } else { 3 };
         recorder::with_fault(
             |name, _| name.ends_with("BufferData"),
             || {
                 assert!(matches!(
-                    indices.replace(&gl, &vec![9; LEN]),
+                    indices.replace(&gl, &[9].repeat(LEN)),
                     Err(Error::OutOfMemory { bytes, .. }) if bytes == 4 * LEN
                 ));
                 assert!(matches!(

@@ -3,7 +3,7 @@
 use checks::{capture, glsl_header};
 use glattrib::{sys::*, *};
 
-use crate::rig::{Rig, SIDE};
+use crate::rig::{IN_BROWSER, Rig, SIDE};
 
 /// The fragment shader of a [`Plot`].
 pub const COUNTING: &str = "out vec4 pixel; void main() { pixel = vec4(1.0 / 255.0); }";
@@ -38,7 +38,9 @@ impl Echo {
              void main() {{ {sets} gl_Position = vec4(0, 0, 0, 1); gl_PointSize = 1.0; }}",
             names.join(", ")
         );
-        let program = Program::builder(&vertex, &format!("{header}void main() {{}}"))
+        // WebGL refuses to rasterise with a shader that writes no colour.
+        let fragment = if IN_BROWSER { COUNTING } else { "void main() {}" };
+        let program = Program::builder(&vertex, &format!("{header}{fragment}"))
             .layouts(layouts)
             .feedback(&names.iter().map(String::as_str).collect::<Vec<_>>())
             .build(gl)?;

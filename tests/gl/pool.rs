@@ -171,7 +171,7 @@ fn growth_that_fails_leaves_the_pool_as_it_was() {
     let mesh = pool.insert(&gl, &[5.0], &[0]).unwrap();
     let grown = recorder::with_fault(
         |name, _| name.ends_with("BufferData"),
-        || pool.update(&gl, mesh, &[1.0; 5000], &[0]),
+        || pool.update(&gl, mesh, &[1.0].repeat(CHECKED_FLOATS), &[0]),
     );
     assert!(matches!(grown, Err(Error::OutOfMemory { .. })));
     assert_eq!(xs(plot.watch(|program| pool.draw(&mut gl.pass(), program, &[mesh]).unwrap())), [5]);
@@ -181,8 +181,9 @@ fn growth_that_fails_leaves_the_pool_as_it_was() {
 fn ranges_are_joined_only_where_nothing_could_tell() {
     let gl = Rig::new();
     let vertex = "layout(location = 0) in float x; void main() { gl_Position = vec4(x); }";
-    let plain = Program::new(&gl, &[], vertex, "void main() {}").unwrap();
-    let counting = Program::new(&gl, &[], vertex, "void main() {} // gl_PrimitiveID").unwrap();
+    let plain = Program::new(&gl, &[], vertex, COUNTING).unwrap();
+    let counting =
+        Program::new(&gl, &[], vertex, &format!("{COUNTING} // gl_PrimitiveID")).unwrap();
     let adopted = unsafe { Program::adopt(&gl, plain.gl_name(), Ownership::Borrowed) }.unwrap();
     let joins = |program: &Program, primitive, restart, indices: &[u16]| {
         let mut pool = new_pool(&gl);

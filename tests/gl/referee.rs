@@ -185,6 +185,10 @@ fn the_restart_index_is_a_vertex_unless_restart_is_on() {
     let scene = Scene::new(FLOAT_X, "x");
     let gl = scene.gl.sys();
     scene.buffer(ELEMENT_ARRAY_BUFFER, &[0_u16, 0xFFFF, 3]);
+    if IN_BROWSER {
+        // There it is always on.
+        return fair!(gl.DrawElements(POINTS, 3, UNSIGNED_SHORT, at(0)));
+    }
     foul!(VertexRange, gl.DrawElements(POINTS, 3, UNSIGNED_SHORT, at(0)));
     if scene.gl.info().api == Api::Gl {
         unsafe {
@@ -249,7 +253,8 @@ fn a_missing_or_mapped_buffer_is_a_foul() {
     let scene = Scene::new(FLOAT_X, "x");
     let gl = scene.gl.sys();
     scene.buffer(ELEMENT_ARRAY_BUFFER, &[0_u32]);
-    for target in [ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER] {
+    let mappable: &[u32] = if IN_BROWSER { &[] } else { &[ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER] };
+    for &target in mappable {
         unsafe { gl.MapBufferRange(target, 0, 4, MAP_READ_BIT) };
         foul!(Mapped, gl.DrawElements(POINTS, 1, UNSIGNED_INT, at(0)));
         unsafe { gl.UnmapBuffer(target) };

@@ -12,6 +12,9 @@ pub const SIDE: usize = 64;
 /// Whether the driver is WebGL 2.
 pub const IN_BROWSER: bool = cfg!(target_arch = "wasm32");
 
+/// So many floats that every driver is asked whether it gave the storage. A browser is not for fewer.
+pub const CHECKED_FLOATS: usize = 1 << 18;
+
 /// Says that the test raises a GL error on purpose, which a browser also puts in its console.
 pub fn expect_warning(_part: &str) {
     #[cfg(target_arch = "wasm32")]

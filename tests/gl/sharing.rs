@@ -221,6 +221,10 @@ fn a_name_that_is_not_what_it_is_adopted_as_is_refused() {
             Program::adopt(&gl, gl.raw().CreateProgram(), borrowed),
             Error::CannotAdopt { .. }
         );
+        if IN_BROWSER {
+            // Nothing can be mapped there.
+            return;
+        }
         gl.raw().MapBufferRange(ARRAY_BUFFER, 0, 4, MAP_READ_BIT);
         assert_says!(
             VertexBuffer::<u8>::adopt(&gl, theirs.buffers[0], borrowed).unwrap_err(),

@@ -143,6 +143,10 @@ fn an_offset_far_beyond_the_buffer_leaves_no_vertices() {
     for gl in backends() {
         let (plot, buffer) = (Plot::of_x(&gl), VertexBuffer::new(&gl, &ramp(0..8)).unwrap());
         for offset in [32, 1 << 30, isize::MAX as usize / 4 + 1, u32::MAX as usize / 2 + 1] {
+            if isize::try_from(offset).is_err() {
+                // With 32 bits, GL cannot be given it.
+                continue;
+            }
             let mut array = VertexArray::new(&gl).unwrap();
             array.attach(&gl, Attachment::new(&buffer).offset(offset)).unwrap();
             let mut pass = gl.pass();

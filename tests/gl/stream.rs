@@ -83,6 +83,11 @@ fn a_steady_frame_allocates_nothing_and_never_writes_through_a_call_that_waits()
 
         let made = calls(frame);
         let count = |part: &str| made.iter().filter(|name| name.contains(part)).count();
+        if IN_BROWSER {
+            // WebGL has no other way to write, and orders this one itself.
+            assert_eq!(["BufferSubData", "BufferData", "GenBuffers"].map(count), [2, 0, 0]);
+            continue;
+        }
         // A region is written only after a wait for its fence, or in storage that is fresh.
         let expected = if gl.supports(Capability::BufferStorage) { [1, 1, 0] } else { [0, 0, 2] };
         assert_eq!(["FenceSync", "ClientWaitSync", "BufferData"].map(count), expected, "{made:?}");
@@ -101,7 +106,8 @@ fn a_stream_recovers_when_the_driver_refuses_it_storage_or_a_mapping() {
         let batch = stream.push(&gl, &[7.0_f32]).unwrap();
         let no_storage =
             |name: &str, _: &[i64]| name.contains("BufferData") || name.contains("BufferStorage");
-        let grown = recorder::with_fault(no_storage, || stream.push(&gl, &[0.0; 9000]));
+        let grown =
+            recorder::with_fault(no_storage, || stream.push(&gl, &[0.0].repeat(CHECKED_FLOATS)));
         assert!(matches!(grown, Err(Error::OutOfMemory { .. })));
 
         let unmapped =

@@ -184,7 +184,7 @@ fn a_stride_above_255_and_fixed_point_are_refused() {
     array.attach(&gl, Attachment::new(&bytes).layout(&layout(255))).unwrap();
     let mut array = VertexArray::new(&gl).unwrap();
     let wide = array.attach(&gl, Attachment::new(&bytes).layout(&layout(256)));
-    assert_says!(wide.unwrap_err(), "256", "255");
+    assert_says!(wide.unwrap_err(), "is 256", "0..256");
 
     let fixed = Mesh::new(&gl, &[Fixed(1)]).unwrap_err();
     assert!(matches!(fixed, Error::Unsupported { capability: Capability::FixedFormats, .. }));

@@ -84,6 +84,10 @@ fn setting_a_slice_allocates_nothing() {
         let echo = Echo::new(&gl, &[], "uniform mat4 bones[8];", &["bones[gl_VertexID][0]"]);
         let bones = vec![[[1.0; 4]; 4]; 8];
         let set = || echo.program.set_uniform(&gl, "bones", &bones).unwrap();
+        if IN_BROWSER {
+            // There the first value makes the room in which all wait for their program.
+            set();
+        }
         assert_eq!(heap_use(set), (0, 0));
         assert_eq!(read(&gl, &echo), [1.0; 4]);
     }
