@@ -138,7 +138,7 @@ fn every_item_that_a_page_names_exists() {
         let text = fs::read_to_string(&path).unwrap();
         let items = quoted(&text)
             .filter_map(|item| item.split_once("::"))
-            .filter(|(owner, _)| !["Corner", "Compact"].contains(owner));
+            .filter(|(owner, _)| !["Corner", "Compact", "bytemuck", "glow", "mem"].contains(owner));
         for (owner, item) in items {
             let defines = |source: &String| {
                 let forms = [format!("fn {item}("), format!("fn {item}<"), format!("    {item}")];
