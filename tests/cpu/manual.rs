@@ -140,6 +140,8 @@ fn every_item_that_a_page_names_exists() {
             .filter_map(|item| item.split_once("::"))
             .filter(|(owner, _)| !["Corner", "Compact", "bytemuck", "glow", "mem"].contains(owner));
         for (owner, item) in items {
+            // A page may show a call with its arguments.
+            let item = item.split('(').next().unwrap();
             let defines = |source: &String| {
                 let forms = [format!("fn {item}("), format!("fn {item}<"), format!("    {item}")];
                 source.contains(owner) && forms.iter().any(|form| source.contains(form))
