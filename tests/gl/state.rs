@@ -34,10 +34,9 @@ fn a_query_gives_the_whole_state_of_either_style() {
         assert_eq!(state(&array, b), (true, F32.into(), buffer.gl_name(), 108, 20, 1000));
         let AttribState { binding: read, relative_offset, .. } =
             array.query_attrib(&gl, b).unwrap();
-        assert_eq!(
-            (read, relative_offset),
-            if gl.backend() == Backend::Pointer { (3, 0) } else { (7, 8) }
-        );
+        let has_own_binding = gl.backend() == Backend::Pointer
+            || gl.workarounds().any(|workaround| workaround == Workaround::AngleBrokenBindings);
+        assert_eq!((read, relative_offset), if has_own_binding { (3, 0) } else { (7, 8) });
 
         array.disable(&gl, b).unwrap();
         array.clear_vertex_buffer(&gl, binding).unwrap();
