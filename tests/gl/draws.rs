@@ -67,7 +67,11 @@ fn each_draw_becomes_the_plainest_call() {
         ),
         (&[arrays; 2], &[MultiDraw], "glMultiDrawArrays"),
         (&[elements; 2], &[MultiDraw], "glMultiDrawElements"),
-        (&[elements, elements.base_vertex(1)], &[MultiDraw], "glMultiDrawElementsBaseVertex"),
+        (
+            &[elements, elements.base_vertex(1)],
+            &[MultiDraw, BaseVertex],
+            "glMultiDrawElementsBaseVertex",
+        ),
         (
             &[arrays.instances(2); 2],
             &[MultiDrawIndirect, BaseInstance],

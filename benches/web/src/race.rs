@@ -7,8 +7,11 @@ use wasm_bindgen::prelude::wasm_bindgen;
 pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The pairs that let the browser's compilers settle, and those that count.
-const WARM_UP: usize = 30;
-const PAIRS: usize = 150;
+const WARM_UP: usize = 6;
+const LEAST_PAIRS: usize = 10;
+const MOST_PAIRS: usize = 200;
+/// A race ends after this long, once it has the least pairs.
+const LONGEST_MS: f64 = 15_000.0;
 
 #[wasm_bindgen]
 extern "C" {
@@ -63,7 +66,11 @@ pub fn race(
     }
 
     let mut pairs = Vec::new();
-    for pair in 0..WARM_UP + PAIRS {
+    let start = milliseconds();
+    for pair in 0..WARM_UP + MOST_PAIRS {
+        if pair >= WARM_UP + LEAST_PAIRS && milliseconds() - start > LONGEST_MS {
+            break;
+        }
         // Each side goes first in every other pair.
         if pair % 2 == 0 {
             pairs.push((time(screen, ours)?, time(screen, glow)?));
