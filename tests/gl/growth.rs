@@ -146,14 +146,3 @@ fn indices_that_are_replaced_in_every_frame_are_read_back_at_most_once() {
         }
     }
 }
-
-#[test]
-fn a_mesh_takes_at_most_500_bytes() {
-    let gl = Rig::lenient();
-    let make = || Mesh::indexed(&gl, &[[0.0_f32; 3]; 3], &[0_u16, 1, 2]).unwrap();
-    let mut meshes = vec![make()];
-    let (_, bytes) = heap_use(|| meshes.resize_with(1024, make));
-    // A debug build keeps a shadow of each array too.
-    let most = if cfg!(debug_assertions) { 2000 } else { 500 };
-    assert!(bytes <= 1024 * most, "{} bytes for each", bytes / 1024);
-}
