@@ -11,6 +11,9 @@ import { parseArgs } from "node:util";
 
 import { withBrowser } from "./browser.mjs";
 
+/** A page never frees an instance of the module, and has room for about 120. */
+const TESTS_IN_A_TAB = 40;
+
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { skip: { type: "string", multiple: true }, quiet: { type: "boolean" } },
@@ -62,14 +65,16 @@ async function runAll(open) {
   const all = await tab.page.evaluate(() => globalThis.host.listTests());
   const names = all.filter(isWanted);
   let failed = 0;
-  for (const name of names) {
+  for (const [number, name] of names.entries()) {
     const testStarted = Date.now();
     const problems = await runTest(tab, name);
     if (!values.quiet) console.log(`${Date.now() - testStarted} ms ${name}`);
     if (problems.length > 0) {
       failed += 1;
       console.log(`---- ${name} FAILED\n${problems.join("\n")}\n`);
-      // It may have left contexts behind.
+    }
+    // A failure may have left contexts behind.
+    if (problems.length > 0 || (number + 1) % TESTS_IN_A_TAB === 0) {
       await tab.page.close();
       tab = await open(query);
     }
