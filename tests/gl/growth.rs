@@ -48,7 +48,8 @@ fn nothing_stays_of_the_layouts_of_lists_that_were_drawn_and_dropped() {
     };
     draw_and_drop(0..600);
     let (_, kept) = heap_use(|| draw_and_drop(600..1200));
-    assert!(kept < 20 * 600, "{kept} bytes stay for 600 layouts");
+    // A hash table may double once, at a moment that its random seed decides.
+    assert!(kept < 50 * 600, "{kept} bytes stay for 600 layouts");
 }
 
 #[test]
