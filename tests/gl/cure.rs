@@ -46,6 +46,8 @@ fn two_faults_get_two_changes() {
     }
     let expected = (!changes.is_empty()).then(|| (changes.join(" "), 0));
     assert_eq!(diagnose(&driver).1, expected);
+    // A driver that drops divisors does overrun, unless a debug build's shadow stops it first.
+    recorder::take_fouls();
 }
 
 #[test]
