@@ -54,6 +54,22 @@ fn a_write_through_a_handle_from_a_swapped_array_voids_what_a_pool_knows() {
     }
 }
 
+#[test]
+fn a_pooled_mesh_can_be_updated_after_another_handle_has_shortened_its_indices() {
+    let gl = Rig::new();
+    let mut pool = MeshPool::<f32>::new(&gl).unwrap();
+    pool.array_mut().set_primitive(Primitive::Points);
+    let id = pool.insert(&gl, &[1.0], &[0]).unwrap();
+    let mut mesh = ramp_mesh(&gl, 1, &[0_u16]);
+    mem::swap(pool.array_mut(), mesh.array_mut());
+    mesh.indices::<u16>().unwrap().resize(&gl, 0).unwrap();
+    mem::swap(pool.array_mut(), mesh.array_mut());
+
+    pool.update(&gl, id, &[7.0], &[0]).unwrap();
+    let seen = Plot::of_x(&gl).watch(|program| pool.draw(&mut gl.pass(), program, &[id]).unwrap());
+    assert_eq!(xs(seen), [7]);
+}
+
 /// The range `0..len`, which runs `action` when it is dropped.
 struct Sneaky<F: Fn()> {
     len: usize,

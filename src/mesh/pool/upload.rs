@@ -47,7 +47,11 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         };
         let in_place = old.as_ref().is_some_and(is_same_size);
         let (first_vertex, first_index) = match &old {
-            Some(old) if in_place => (old.vertices.start, old.indices.start),
+            Some(old) if in_place => {
+                // A handle that was taken from the array may have shortened the index buffer.
+                self.grow(gl, old.vertices.end.into(), old.indices.end.into())?;
+                (old.vertices.start, old.indices.start)
+            }
             _ => self.take_room(gl, vertex_count, index_count)?,
         };
 
