@@ -44,7 +44,12 @@ impl Pass<'_> {
             (Some(indices), Some(_)) => {
                 let span = match span {
                     Some(span) => span,
-                    None if checker.holds_indices(&call, indices.whole()) => indices.whole(),
+                    // A refusal is settled by the range's own indices, which may all be restarts.
+                    None if checker.holds_indices(&call, indices.whole())
+                        && checker.check_instances(&call).is_ok() =>
+                    {
+                        indices.whole()
+                    }
                     None => {
                         let range = call.first..call.first + call.count;
                         indices.exact(self.gl.assume_current(), range)?

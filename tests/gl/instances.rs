@@ -212,6 +212,20 @@ fn a_draw_beyond_its_list_or_with_a_mismatched_one_is_refused() {
 }
 
 #[test]
+fn a_range_of_restarts_alone_reads_no_instance() {
+    let gl = Rig::new();
+    let (plot, mesh) = (Plot::of_xy(&gl), ramp_mesh(&gl, 1, &[0, u16::MAX]));
+    let ys = VertexBuffer::new(&gl, &[0.0_f32]).unwrap();
+    let mut pass = gl.pass();
+    let mut pass = pass.with_instances(ys.instances(..).unwrap());
+    let mut draw = |range| {
+        pass.draw_with(&plot.program, &mesh, Draw::elements(range).restart(true).instances(2))
+    };
+    assert_eq!(draw(1..2), Ok(()));
+    assert!(matches!(draw(0..2), Err(Error::InstanceOutOfRange { .. })));
+}
+
+#[test]
 fn a_list_whose_buffer_has_the_name_of_a_deleted_one_is_bound_anew() {
     for gl in paths() {
         let (plot, mut mesh) = (Plot::of_xy(&gl), ramp_mesh(&gl, 1, &[0_u8]));
