@@ -1,8 +1,8 @@
 //! Vertex data from a Rust struct to an OpenGL shader: as cheap as raw GL, and safe code cannot make
 //! the driver misread or overrun a buffer.
 //!
-//! It runs on OpenGL 3.3 to 4.6 and OpenGL ES 3.0 to 3.2, beside your other GL code. Textures,
-//! framebuffers, render state and windows stay yours.
+//! It runs on OpenGL 3.3 to 4.6, OpenGL ES 3.0 to 3.2 and WebGL 2, beside your other GL code.
+//! Textures, framebuffers, render state and windows stay yours.
 //!
 //! ```
 //! use glattrib::{Headless, Mesh, Program, Unorm8, Vertex};

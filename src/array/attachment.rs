@@ -104,7 +104,7 @@ impl Attachment {
         Self { divisor, ..self }
     }
 
-    /// Whether it says no more than the buffer's type does, and whether that is per instance.
+    /// Whether it reads all of the buffer in the layout of its type, per vertex or per instance.
     pub(super) fn is_whole_buffer(&self) -> bool {
         self.has_own_layout
             && self.name.is_none()

@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use crate::{program::ShaderInput, value::Constant};
 
-/// Most arrays have none, and then this is only a null pointer.
+/// The constants of one array. Most arrays have none, and then this is only a null pointer.
 #[derive(Clone, Default)]
 pub(crate) struct Constants(Option<Box<Lists>>);
 
 #[derive(Clone, Default)]
 struct Lists {
-    /// Each with its location.
+    /// Each constant with its location.
     placed: Vec<(u32, Constant)>,
-    /// Those whose input the followed program lacks.
+    /// The constants for inputs that the program of the last `set_locations_from` lacks.
     set_aside: Vec<Named>,
 }
 
@@ -24,7 +24,7 @@ struct Named {
 }
 
 impl Constants {
-    /// Whether any location has one.
+    /// Whether any location has a constant.
     pub fn any(&self) -> bool {
         self.0.as_ref().is_some_and(|lists| !lists.placed.is_empty())
     }
@@ -35,7 +35,7 @@ impl Constants {
         Some(constant)
     }
 
-    /// Replaces those at `locations`. Where `new` runs out, there is none.
+    /// Replaces the constants at `locations`. If `new` runs out, the other locations are left empty.
     pub fn set(&mut self, locations: Range<u32>, new: impl IntoIterator<Item = Constant>) {
         self.0.get_or_insert_default().set(locations, new);
     }

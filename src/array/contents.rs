@@ -12,7 +12,7 @@ use crate::{
 #[derive(Clone)]
 pub(crate) struct Contents {
     pub format: Rc<Format>,
-    /// There is one wherever the format's binding says that it has a buffer.
+    /// There is a buffer for each binding that has one according to `format`.
     pub(super) buffers: Buffers,
     pub indices: Option<Rc<Indices>>,
 }
@@ -54,16 +54,16 @@ impl Buffers {
 
 /// How many elements a buffer holds for one attribute, or for all those of one binding.
 #[derive(Clone, Copy)]
-pub(crate) struct Supply {
+pub(crate) struct Available {
     pub elements: u32,
-    /// 0 if it advances with the vertices.
+    /// The divisor is 0 if the attribute advances with the vertices.
     pub divisor: u32,
     /// The attribute, or `None` for a list of instances.
     pub location: Option<u32>,
 }
 
-impl Supply {
-    /// The instances that its elements from `base` on are enough for.
+impl Available {
+    /// The number of instances that can be drawn from element `base` on.
     #[inline]
     pub fn instances(self, base: u32) -> u64 {
         u64::from(self.elements.saturating_sub(base)) * u64::from(self.divisor)
@@ -71,7 +71,7 @@ impl Supply {
 }
 
 impl Contents {
-    /// `format` has no binding with a buffer.
+    /// Contents without vertex buffers, for a `format` that expects none.
     pub(super) fn new(format: Rc<Format>, indices: Option<Rc<Indices>>) -> Self {
         Self { format, buffers: Buffers::default(), indices }
     }
@@ -112,23 +112,23 @@ impl Contents {
         found
     }
 
-    /// The supply of each binding that `format` reads. `format` is the array's own, or that with
-    /// a list of instances, whose binding is left out.
+    /// The elements available to each binding that `format` reads. `format` is the array's own, or
+    /// one made from it for a list of instances. The list's binding is left out.
     ///
     /// Every enabled attribute counts, since a driver may fetch one that the shader ignores.
     #[inline]
-    pub fn binding_supplies(&self, format: &Format) -> impl Iterator<Item = Supply> {
-        format.binding_fetches.iter().filter_map(|fetch| self.supply(fetch))
+    pub fn available_by_binding(&self, format: &Format) -> impl Iterator<Item = Available> {
+        format.binding_fetches.iter().filter_map(|fetch| self.available(fetch))
     }
 
-    /// The same for each attribute, so that an error can name one.
-    pub fn attrib_supplies(&self, format: &Format) -> impl Iterator<Item = Supply> {
-        format.attrib_fetches().filter_map(|fetch| self.supply(&fetch))
+    /// The elements available to each attribute, so that an error can name the one with the fewest.
+    pub fn available_by_attrib(&self, format: &Format) -> impl Iterator<Item = Available> {
+        format.attrib_fetches().filter_map(|fetch| self.available(&fetch))
     }
 
-    /// `None` if it sets no limit.
+    /// The result is `None` if every vertex reads the same element, so that the buffer sets no limit.
     #[inline]
-    fn supply(&self, fetch: &Fetch) -> Option<Supply> {
+    fn available(&self, fetch: &Fetch) -> Option<Available> {
         let bytes = self.buffers.get(fetch.binding).map_or(0, Storage::bytes);
         // The last element needs only its own bytes, not a whole stride.
         let elements = match bytes.checked_sub(fetch.first_end) {
@@ -136,15 +136,15 @@ impl Contents {
             Some(spare) => (spare / fetch.stride.max(1) + 1).min(fetch.count as usize) as u32,
             None => 0,
         };
-        Some(Supply { elements, divisor: fetch.divisor, location: Some(fetch.location) })
+        Some(Available { elements, divisor: fetch.divisor, location: Some(fetch.location) })
     }
 
     /// The attribute at `location` of `format` and its buffer, as errors name them.
     pub fn describe_attrib(&self, format: &Format, location: u32) -> String {
-        let slot = &format.spec.slots[location as usize];
-        match self.buffers.get(slot.attrib.binding) {
-            Some(buffer) => format!("{} in {buffer}", slot.describe(location)),
-            None => slot.describe(location).to_string(),
+        let attrib = &format.spec.attribs[location as usize];
+        match self.buffers.get(attrib.state.binding) {
+            Some(buffer) => format!("{} in {buffer}", attrib.describe(location)),
+            None => attrib.describe(location).to_string(),
         }
     }
 }

@@ -7,27 +7,27 @@ use crate::{
     context::Context,
     driver::{ArrayState, Attrib, Backend, Binding, DrawFaults, Driver},
     layout::{Field, Layout},
-    program::{Origin, Signature, Signatures},
+    program::{FieldColumn, Signature, Signatures},
 };
 
 /// A valid [`Spec`] and all that follows from it. It never changes, so arrays can share it.
 pub(crate) struct Format {
     pub(super) spec: Spec,
     pub(super) attribs: Box<[Attrib]>,
-    /// A binding that has a buffer has `UNKNOWN_BUFFER` in its place.
+    /// A format holds no buffers, so a binding that has one names `UNKNOWN_BUFFER` here.
     pub(super) bindings: Box<[Binding]>,
     pub signature: Rc<Signature>,
     /// For each binding that is read, the attribute that reaches furthest into an element.
     pub(super) binding_fetches: Box<[Fetch]>,
-    /// An enabled attribute without a buffer.
+    /// The location of an enabled attribute that has no buffer, if there is one.
     pub unbuffered: Option<u32>,
     /// Whether a divisor stands in for "the same element", as it must in the Pointer calls.
     pub has_hidden_divisor: bool,
     pub faults: DrawFaults,
     /// The binding of the list of instances, in a format that was made for draws with one.
     pub(super) list_binding: Option<u32>,
-    /// What attaching a whole buffer of some vertex type has made of this format. It is `None`
-    /// unless the format was itself made only in that way, so the number of types bounds the memory.
+    /// A cache of the formats that result from attaching a whole buffer to this one. Only formats
+    /// that were themselves made in that way have it, so the number of vertex types bounds its size.
     pub(super) attached: Option<RefCell<Vec<Attached>>>,
     pub(super) with_lists: ListFormats,
 }
@@ -71,13 +71,14 @@ impl Format {
     }
 
     fn derive(signatures: &Signatures, mut spec: Spec, list_binding: Option<u32>) -> Self {
-        spec.slots.shrink_to_fit();
+        spec.attribs.shrink_to_fit();
         spec.bindings.shrink_to_fit();
-        let unbuffered = spec.enabled().find(|(_, slot)| spec.binding_with_buffer(slot).is_none());
+        let unbuffered =
+            spec.enabled().find(|(_, attrib)| spec.binding_with_buffer(attrib).is_none());
         let mut format = Self {
-            attribs: spec.slots.iter().map(|slot| slot.attrib).collect(),
+            attribs: spec.attribs.iter().map(|attrib| attrib.state).collect(),
             bindings: (0..spec.bindings.len() as u32).map(|index| spec.gl_binding(index)).collect(),
-            signature: signatures.intern(spec.feeds()),
+            signature: signatures.intern(spec.enabled_attribs()),
             binding_fetches: Box::default(),
             unbuffered: unbuffered.map(|(location, _)| location),
             has_hidden_divisor: false,
@@ -101,9 +102,9 @@ impl Format {
 
     /// What each enabled attribute reads of the array's own buffers.
     pub(super) fn attrib_fetches(&self) -> impl Iterator<Item = Fetch> {
-        self.spec.enabled().filter_map(|(location, slot)| {
-            let Attrib { format, relative_offset, binding, .. } = slot.attrib;
-            let count = self.spec.binding_with_buffer(slot)?.count;
+        self.spec.enabled().filter_map(|(location, attrib)| {
+            let Attrib { format, relative_offset, binding, .. } = attrib.state;
+            let count = self.spec.binding_with_buffer(attrib)?.count;
             if self.list_binding == Some(binding) {
                 return None;
             }
@@ -113,7 +114,7 @@ impl Format {
         })
     }
 
-    /// The least base vertex that moving the offsets can emulate.
+    /// The least base vertex that can be emulated by moving the offsets, which cannot go below 0.
     pub fn least_shift(&self) -> i32 {
         let mut least = i32::MIN;
         for fetch in &self.binding_fetches {
@@ -127,15 +128,15 @@ impl Format {
 
     /// The fields that are enabled, or that wait for an input of their name.
     pub fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
-        self.spec.origins().map(Origin::field)
+        self.spec.columns().map(FieldColumn::field)
     }
 
     /// Whether the attribute at `location` has been given a format.
     pub fn is_specified(&self, location: u32) -> bool {
-        self.spec.slots.get(location as usize).is_some_and(|slot| slot.specified)
+        self.spec.attribs.get(location as usize).is_some_and(|attrib| attrib.specified)
     }
 
-    /// What attaching all of a buffer with this layout made of the format before, and its binding.
+    /// The cached result of attaching a whole buffer with this layout: the format and the binding.
     #[inline]
     pub(super) fn find_attached(&self, layout: &Layout, divisor: u32) -> Option<(Rc<Self>, u32)> {
         let known = self.attached.as_ref()?.borrow();

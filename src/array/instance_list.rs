@@ -5,25 +5,25 @@ use std::{
     rc::{Rc, Weak},
 };
 
-use super::{BindingSpec, Format, Slot, Spec};
+use super::{AttribSpec, BindingSpec, Format, Spec};
 use crate::{
     context::Context,
     driver::Attrib,
     error::Error,
     layout::{Layout, LayoutError, Stride},
-    program::{Origin, Program, ShaderInput},
+    program::{FieldColumn, Program, ShaderInput},
 };
 
 /// The most pairings of a program and a list's layout that one format remembers.
 const MOST_REMEMBERED: usize = 256;
 
-/// The formats that lists have made of one format, with the latest used first.
+/// A cache of one format's variants for lists of instances, with the most recently used first.
 #[derive(Default)]
 pub(super) struct ListFormats(RefCell<Vec<ListFormat>>);
 
 struct ListFormat {
     program: u64,
-    /// It tells whether the program is still alive.
+    /// This is held only to tell whether the program is still alive.
     inputs: Weak<[ShaderInput]>,
     layout: Layout,
     format: Rc<Format>,
@@ -32,7 +32,7 @@ struct ListFormat {
 impl Format {
     /// This format with the fields of `layout` as instances, placed where `program` reads them.
     ///
-    /// The context is current, and is that of the format and of the program.
+    /// `gl` must be current, and must own the format and the program.
     pub fn with_list(
         &self,
         gl: &Context,
@@ -77,7 +77,7 @@ impl Format {
 }
 
 impl Spec {
-    /// Returns the list's binding.
+    /// Adds a binding for the list and an attribute for each column. Returns that binding.
     fn add_list(&mut self, gl: &Context, program: &Program, layout: &Layout) -> Result<u32, Error> {
         let binding = self.free_binding(gl, self.bindings.len() as u32)?;
         *self.binding(binding) = BindingSpec {
@@ -87,26 +87,26 @@ impl Spec {
             ..BindingSpec::INITIAL
         };
 
-        let columns: Vec<_> = Origin::columns(layout, self.next_location).collect();
-        for (_, origin) in &columns {
-            self.make_way_for(origin)?;
+        let columns: Vec<_> = FieldColumn::with_locations(layout, self.next_location).collect();
+        for (_, column) in &columns {
+            self.make_way_for(column)?;
         }
         let mut without_input = Vec::new();
-        for (location, origin) in columns {
-            let name = origin.field().name();
+        for (location, column) in columns {
+            let name = column.field().name();
             match program.inputs.iter().find(|input| Some(input.name()) == name) {
-                // The input has no use for whatever the array has at its location.
-                Some(input) if origin.column < input.columns() => {
-                    let location = input.location() + origin.column;
-                    *self.slot(location) = list_slot(gl, origin, binding)?;
+                // The list's field replaces whatever attribute the array has at that location.
+                Some(input) if column.index < input.columns() => {
+                    let location = input.location() + column.index;
+                    *self.attrib(location) = list_attrib(gl, column, binding)?;
                 }
                 Some(_) => {}
-                None => without_input.push((location, origin)),
+                None => without_input.push((location, column)),
             }
         }
-        for (location, origin) in without_input {
-            if self.has_place_for(gl, program, &origin, location)? {
-                *self.slot(location) = list_slot(gl, origin, binding)?;
+        for (location, column) in without_input {
+            if self.has_place_for(gl, program, &column, location)? {
+                *self.attrib(location) = list_attrib(gl, column, binding)?;
             }
         }
         Ok(binding)
@@ -114,54 +114,54 @@ impl Spec {
 
     /// Disables the array's own instance field of the same name. A vertex field of that name is an
     /// error, as it is in `attach`.
-    fn make_way_for(&mut self, new: &Origin) -> Result<(), LayoutError> {
-        for slot in self.slots.iter_mut().filter(|slot| slot.attrib.enabled) {
-            let Some(old) = &slot.origin else { continue };
-            let binding = self.bindings.get(slot.attrib.binding as usize);
+    fn make_way_for(&mut self, new: &FieldColumn) -> Result<(), LayoutError> {
+        for attrib in self.attribs.iter_mut().filter(|attrib| attrib.state.enabled) {
+            let Some(old) = &attrib.column else { continue };
+            let binding = self.bindings.get(attrib.state.binding as usize);
             if binding.is_none_or(|binding| binding.divisor == 0) {
                 old.check_distinct_names(new)?;
             } else if old.field().name().is_some() && old.field().name() == new.field().name() {
-                slot.attrib.enabled = false;
+                attrib.state.enabled = false;
             }
         }
         Ok(())
     }
 
     /// Whether a column that has no input of its name goes to `location`, where `attach` would put
-    /// it. It is left out if it would only be in the way there.
+    /// it. It is left out if another attribute rightly has that location, or no input can read it.
     fn has_place_for(
         &self,
         gl: &Context,
         program: &Program,
-        column: &Origin,
+        column: &FieldColumn,
         location: u32,
     ) -> Result<bool, LayoutError> {
         if location >= gl.limits().max_attribs {
             return Ok(false);
         }
-        let occupant = self.slots.get(location as usize).filter(|slot| slot.attrib.enabled);
+        let occupant = self.attribs.get(location as usize).filter(|attrib| attrib.state.enabled);
         let Some(input) = program.inputs_at(location).next() else {
             return Ok(occupant.is_none());
         };
         let is_named = column.field().name().is_some();
         match occupant {
-            Some(slot) if slot.field_name() == Some(input.name()) => Ok(false),
-            Some(slot) => {
-                Err(LayoutError::overlap(slot.describe(location), column.field(), location))
+            Some(attrib) if attrib.field_name() == Some(input.name()) => Ok(false),
+            Some(attrib) => {
+                Err(LayoutError::overlap(attrib.describe(location), column.field(), location))
             }
             None => Ok(!is_named || program.matches_by_location(gl.assume_current(), input)),
         }
     }
 }
 
-fn list_slot(gl: &Context, origin: Origin, binding: u32) -> Result<Slot, Error> {
+fn list_attrib(gl: &Context, column: FieldColumn, binding: u32) -> Result<AttribSpec, Error> {
     Error::check_limit(
-        format_args!("the offset of {}", origin.field()),
-        origin.offset() as u64,
+        format_args!("the offset of {}", column.field()),
+        column.offset() as u64,
         0..gl.limits().max_relative_offset as u64 + 1,
         "GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET",
     )?;
-    let format = origin.field().format();
-    let attrib = Attrib { enabled: true, format, relative_offset: origin.offset() as u32, binding };
-    Ok(Slot { attrib, specified: true, origin: Some(origin) })
+    let format = column.field().format();
+    let state = Attrib { enabled: true, format, relative_offset: column.offset() as u32, binding };
+    Ok(AttribSpec { state, specified: true, column: Some(column) })
 }

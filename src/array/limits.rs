@@ -25,13 +25,13 @@ pub(crate) struct DrawLimits {
     /// The array's id and its GL name.
     pub array: u64,
     pub name: u32,
-    /// A [key](PipelineKey) of its signature, constants and topology. It is `NONE` in void limits.
+    /// The [key](PipelineKey) of its signature, constants and topology. It is `NONE` in void limits.
     pub pipeline: PipelineKey,
     pub signature_slot: u32,
     /// The array's own primitive, with its own restart if it has indices.
     pub topology: Topology,
     pub is_indexed: bool,
-    /// It means nothing unless the array is indexed.
+    /// The type of the indices. It means nothing unless the array is indexed.
     pub index_type: IndexType,
     /// The number of indices, or without them the number of vertices. 0 if GL could not count them.
     pub count: u32,
@@ -43,7 +43,7 @@ pub(crate) struct DrawLimits {
     pub instances: u32,
     /// The elements that every attribute with a divisor has, or `u32::MAX` if none has a divisor.
     pub instance_elements: u32,
-    /// Whether they allow a draw of the whole array.
+    /// Whether these limits allow a draw of the whole array.
     pub allows_all: bool,
     /// Whether a draw of the whole array needs an instanced call.
     pub all_is_instanced: bool,
@@ -56,7 +56,7 @@ pub(crate) struct DrawLimits {
 
 static_assertions::const_assert_eq!(size_of::<DrawLimits>(), 64);
 
-/// Equal for draws that any program can either both make, with the same state, or both not.
+/// Two draws with equal keys need the same checks and the same GL state, whatever the program.
 ///
 /// It holds the id of a signature above the [code](Topology::code) of a topology. An array that has
 /// constants, or draws patches, has an id of its own in the signature's place.
@@ -66,7 +66,7 @@ pub(crate) struct PipelineKey(u64);
 impl PipelineKey {
     /// The key of a draw that is checked each time.
     pub const NONE: Self = Self(0);
-    /// The key of no draw.
+    /// A key that no draw has, for a pass that does not know its pipeline.
     pub const UNKNOWN: Self = Self(u64::MAX);
 
     /// `id` is from `unique_id`, which would need centuries to fill the bits that are left for it.
@@ -85,7 +85,7 @@ impl PipelineKey {
 #[derive(Clone, Copy)]
 pub(crate) struct IndexRange {
     pub least: u32,
-    /// `u32::MAX` if there is no such index, so that no quick check passes.
+    /// This is `u32::MAX` if no index names a vertex, so that no quick check passes.
     pub greatest: u32,
 }
 

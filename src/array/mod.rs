@@ -23,14 +23,14 @@ use std::{cell::RefCell, rc::Rc};
 
 pub use attachment::Attachment;
 use contents::Buffers;
-pub(crate) use contents::{Contents, Supply};
+pub(crate) use contents::{Available, Contents};
 pub use drawable::Drawable;
 pub(crate) use drawable::HasArray;
 pub(crate) use format::Format;
 pub(crate) use gl_state::{ListBinding, Overrides, Shift};
 pub(crate) use limits::{DrawLimits, IndexRange, PipelineKey};
 pub(crate) use object::Array;
-use spec::{BindingSpec, Slot, Spec};
+use spec::{AttribSpec, BindingSpec, Spec};
 pub use vertex_array::VertexArray;
 
 use crate::{driver::Driver, program::Signatures};

@@ -32,14 +32,14 @@ pub(crate) struct ArrayData {
     pub constants: Constants,
     pub primitive: Primitive,
     pub restart: bool,
-    /// `None` until a draw first needs any.
+    /// This is `None` until a draw first needs overrides.
     overrides: Option<Box<Overrides>>,
 }
 
 impl Array {
     #[inline]
     pub(super) fn new(gl: &Context) -> Result<Self, Error> {
-        let driver = gl.acting()?;
+        let driver = gl.current_for_edit()?;
         let Some(name) = gl.arrays.spares.borrow_mut().take(driver) else {
             return Err(Error::OutOfMemory { what: "a vertex array", bytes: 0 }.unless_lost(driver));
         };
@@ -98,7 +98,7 @@ impl Array {
         Some(data.contents.indices.as_ref()?.version())
     }
 
-    /// Changes what GL does not hold.
+    /// Changes the parts of the array that are not in GL's object: constants, primitive and restart.
     pub(super) fn set(&self, change: impl FnOnce(&mut ArrayData)) {
         self.void_limits();
         change(&mut self.data.borrow_mut());
@@ -116,7 +116,7 @@ impl Array {
         let is_aligned = validate(gl, &spec, &contents.buffers)?;
         contents.format = Rc::new(Format::new(gl, spec, None));
         self.commit(gl, contents)?;
-        self.warn_unless(is_aligned);
+        self.warn_unless_aligned(is_aligned);
         Ok(result)
     }
 
@@ -160,7 +160,7 @@ impl Array {
             _ => contents.format = Rc::new(format),
         }
         self.commit(gl, contents)?;
-        self.warn_unless(is_aligned);
+        self.warn_unless_aligned(is_aligned);
         Ok(opened[0])
     }
 
@@ -173,7 +173,7 @@ impl Array {
     /// Makes `new` the contents, here and in GL, unless a buffer is another context's.
     pub(super) fn commit(self: &Rc<Self>, gl: &Context, new: Contents) -> Result<(), Error> {
         new.check_context(gl)?;
-        let driver = gl.acting()?;
+        let driver = gl.current_for_edit()?;
         new.for_each_buffer(|buffer| buffer.watch(self));
         self.void_limits();
         let mut data = self.data.borrow_mut();
@@ -234,8 +234,8 @@ impl Array {
         limits.set(limits.get().voided());
     }
 
-    /// This runs the user's logger, so it comes last in an edit.
-    fn warn_unless(&self, is_aligned: bool) {
+    /// Warns of a misaligned attribute. This runs the user's logger, so it comes last in an edit.
+    fn warn_unless_aligned(&self, is_aligned: bool) {
         static WARNED: AtomicBool = AtomicBool::new(false);
         if !is_aligned && !WARNED.swap(true, Ordering::Relaxed) {
             log::warn!(
@@ -268,7 +268,7 @@ impl Watcher for Array {
     }
 }
 
-/// The result is whether every offset and stride is a multiple of 4.
+/// Validates `spec`, and returns whether every offset and stride is a multiple of 4.
 fn validate(gl: &Context, spec: &Spec, buffers: &Buffers) -> Result<bool, Error> {
     spec.validate(gl, |binding| buffers.get(binding).map(ToString::to_string).unwrap_or_default())
 }

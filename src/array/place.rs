@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::{Attachment, BindingSpec, Slot, Spec, spec::AttachedLayout};
+use super::{Attachment, AttribSpec, BindingSpec, Spec, spec::AttachedLayout};
 use crate::{
     context::{Context, unique_id},
     driver::Attrib,
     error::Error,
     layout::{LayoutError, Stride},
-    program::{Origin, ShaderInput},
+    program::{FieldColumn, ShaderInput},
 };
 
 /// A binding that `attach` has opened.
@@ -20,7 +20,8 @@ struct Opened {
 }
 
 impl Spec {
-    /// Returns the bindings that need the attachment's buffer, with that of the first field first.
+    /// Enables an attribute for each column of the attachment. Returns the bindings that need its
+    /// buffer, starting with the binding of its first field.
     pub fn attach(&mut self, gl: &Context, attachment: &Attachment) -> Result<Vec<u32>, Error> {
         let layout = match &attachment.name {
             Some(name) => attachment.layout.with_first_name(name),
@@ -48,8 +49,8 @@ impl Spec {
 
         let reach = gl.limits().max_relative_offset;
         let mut opened: Vec<Opened> = Vec::new();
-        for (location, origin) in Origin::columns(&layout, start) {
-            let offset = origin.offset();
+        for (location, column) in FieldColumn::with_locations(&layout, start) {
+            let offset = column.offset();
             let reaches = |open: &&Opened| open.base <= offset && offset - open.base <= reach;
             let Opened { binding, base } = match opened.iter().find(reaches) {
                 Some(&open) => open,
@@ -62,13 +63,13 @@ impl Spec {
                     Opened { binding, base }
                 }
             };
-            for other in self.origins() {
-                other.check_distinct_names(&origin)?;
+            for other in self.columns() {
+                other.check_distinct_names(&column)?;
             }
-            let format = origin.field().format();
+            let format = column.field().format();
             let relative_offset = (offset - base) as u32;
-            let attrib = Attrib { enabled: true, format, relative_offset, binding };
-            self.place(Slot { attrib, specified: true, origin: Some(origin) }, location)?;
+            let state = Attrib { enabled: true, format, relative_offset, binding };
+            self.place(AttribSpec { state, specified: true, column: Some(column) }, location)?;
         }
         self.next_location = self.next_location.max(layout.end_location(start));
         Ok(opened.iter().map(|open| open.binding).collect())
@@ -78,45 +79,46 @@ impl Spec {
     pub fn take_locations(&mut self, inputs: Rc<[ShaderInput]>) -> Result<(), Error> {
         self.followed_inputs = Some(inputs);
         let mut named = std::mem::take(&mut self.set_aside);
-        for (location, slot) in (0..).zip(&mut self.slots) {
-            if slot.field_name().is_some() {
-                named.push(std::mem::replace(slot, Slot::initial(location)));
+        for (location, attrib) in (0..).zip(&mut self.attribs) {
+            if attrib.field_name().is_some() {
+                named.push(std::mem::replace(attrib, AttribSpec::initial(location)));
             }
         }
-        for slot in named {
-            self.place(slot, 0)?;
+        for attrib in named {
+            self.place(attrib, 0)?;
         }
         Ok(())
     }
 
-    /// Puts a column at `location`, unless its name decides.
-    fn place(&mut self, slot: Slot, mut location: u32) -> Result<(), Error> {
-        if let (Some(inputs), Some(name)) = (&self.followed_inputs, slot.field_name()) {
-            let column = slot.origin.as_ref().map_or(0, |origin| origin.column);
-            let Some(named) = ShaderInput::locate(inputs, name, column) else {
-                self.set_aside.push(slot);
+    /// Puts an attribute at `location`. After `set_locations_from`, a named field goes to the input of
+    /// its name instead.
+    fn place(&mut self, attrib: AttribSpec, mut location: u32) -> Result<(), Error> {
+        if let (Some(inputs), Some(name)) = (&self.followed_inputs, attrib.field_name()) {
+            let index = attrib.column.as_ref().map_or(0, |column| column.index);
+            let Some(named) = ShaderInput::locate(inputs, name, index) else {
+                self.set_aside.push(attrib);
                 return Ok(());
             };
             location = named;
         }
-        let old = self.slot(location);
-        if old.attrib.enabled {
+        let old = self.attrib(location);
+        if old.state.enabled {
             let overlap =
-                LayoutError::overlap(old.describe(location), slot.describe(location), location);
+                LayoutError::overlap(old.describe(location), attrib.describe(location), location);
             return Err(overlap.into());
         }
-        *old = slot;
+        *old = attrib;
         Ok(())
     }
 
-    /// The binding with the number `preferred` if it is free, and otherwise any that is. With the
-    /// number of its first location, Pointer-style calls on other attributes leave it alone.
+    /// Finds a free binding: `preferred` if it is free, and otherwise the lowest. Callers prefer the
+    /// number of a field's location, which Pointer-style calls on other attributes leave alone.
     pub fn free_binding(&self, gl: &Context, preferred: u32) -> Result<u32, Error> {
         let available = gl.limits().max_bindings;
         for index in [preferred].into_iter().chain(0..available) {
             let has_buffer = self.bindings.get(index as usize).is_some_and(|old| old.has_buffer);
             let is_read =
-                self.readers(index).any(|slot| slot.attrib.enabled || slot.origin.is_some());
+                self.readers(index).any(|attrib| attrib.state.enabled || attrib.column.is_some());
             if index < available && !has_buffer && !is_read {
                 return Ok(index);
             }

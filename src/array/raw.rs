@@ -20,8 +20,11 @@ use crate::{
 ///
 /// # let gl = glattrib::Headless::new(1, 1)?;
 /// let buffer = VertexBuffer::new(&gl, &[0.0_f32; 15])?;
-/// let (position, uv, binding) = (gl.attrib_index(0)?, gl.attrib_index(1)?, gl.binding_index(1)?);
-/// let (mut array, stride) = (VertexArray::new(&gl)?, Stride::Bytes(20));
+/// let stride = Stride::Bytes(20);
+/// let position = gl.attrib_index(0)?;
+/// let uv = gl.attrib_index(1)?;
+/// let binding = gl.binding_index(1)?;
+/// let mut array = VertexArray::new(&gl)?;
 ///
 /// // The Pointer style.
 /// array.set_pointer(&gl, position, VertexFormat::<Float>::f32(Size::Three), &buffer, stride, 0)?;
@@ -75,7 +78,7 @@ impl VertexArray {
     ) -> Result<(), Error> {
         let location = index.within(gl)?;
         let binding = binding.within(gl)?;
-        self.change(gl, |spec| spec.slot(location).attrib.binding = binding)
+        self.change(gl, |spec| spec.attrib(location).state.binding = binding)
     }
 
     /// Gives a binding its buffer. The attributes keep their formats, whatever `V` is.
@@ -175,14 +178,14 @@ impl VertexArray {
     #[doc(alias = "glEnableVertexAttribArray", alias = "glEnableVertexArrayAttrib")]
     pub fn enable(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
         let location = index.within(gl)?;
-        self.change(gl, |spec| spec.slot(location).attrib.enabled = true)
+        self.change(gl, |spec| spec.attrib(location).state.enabled = true)
     }
 
     /// Makes draws read a constant for an attribute.
     #[doc(alias = "glDisableVertexAttribArray", alias = "glDisableVertexArrayAttrib")]
     pub fn disable(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
         let location = index.within(gl)?;
-        self.change(gl, |spec| spec.slot(location).attrib.enabled = false)
+        self.change(gl, |spec| spec.attrib(location).state.enabled = false)
     }
 
     /// Asks the driver for an attribute's whole state.
@@ -213,7 +216,7 @@ impl VertexArray {
         let location = gl.binding_index(index.within(gl)?)?.get();
         self.object.edit(gl, |spec, buffers| {
             spec.check_unshared(location)?;
-            spec.slot(location).attrib.binding = location;
+            spec.attrib(location).state.binding = location;
             change(spec, buffers, location);
             Ok(())
         })
@@ -222,10 +225,10 @@ impl VertexArray {
 
 impl Spec {
     fn set_format(&mut self, location: u32, format: AnyFormat, relative_offset: u32) {
-        let slot = self.slot(location);
-        slot.attrib = Attrib { format, relative_offset, ..slot.attrib };
-        slot.specified = true;
-        slot.origin = None;
+        let attrib = self.attrib(location);
+        attrib.state = Attrib { format, relative_offset, ..attrib.state };
+        attrib.specified = true;
+        attrib.column = None;
     }
 
     /// Keeps the divisor, and the layout that the binding was opened for.
@@ -237,13 +240,15 @@ impl Spec {
             BindingSpec { has_buffer: true, offset, stride, divisor, count: u32::MAX, attached };
     }
 
-    /// Refuses a binding that any field reads but the one at the location of its number.
+    /// Refuses the binding with the number `location` if a field at any other location reads it.
     fn check_unshared(&self, location: u32) -> Result<(), Error> {
-        let own = self.slots.get(location as usize);
-        for slot in self.readers(location) {
-            let is_own = own.is_some_and(|own| std::ptr::eq(own, slot));
-            if let (false, Some(origin)) = (is_own, &slot.origin) {
-                return Err(Error::SharedBinding { location, field: origin.field().to_string() });
+        let own = self.attribs.get(location as usize);
+        for attrib in self.readers(location) {
+            if own.is_some_and(|own| std::ptr::eq(own, attrib)) {
+                continue;
+            }
+            if let Some(column) = &attrib.column {
+                return Err(Error::SharedBinding { location, field: column.field().to_string() });
             }
         }
         Ok(())

@@ -7,31 +7,32 @@ use crate::{
     driver::{Attrib, Binding},
     error::Error,
     layout::{Layout, LayoutError, Stride},
-    program::{Feed, Origin, ShaderInput},
+    program::{EnabledAttrib, FieldColumn, ShaderInput},
 };
 
-/// One attribute.
+/// One attribute, with the field that it came from.
 #[derive(Clone)]
-pub(super) struct Slot {
-    pub attrib: Attrib,
+pub(super) struct AttribSpec {
+    pub state: Attrib,
     /// Whether it has been given a format.
     pub specified: bool,
-    pub origin: Option<Origin>,
+    /// This is `None` for an attribute that was specified by number.
+    pub column: Option<FieldColumn>,
 }
 
-impl Slot {
+impl AttribSpec {
     pub fn initial(location: u32) -> Self {
-        Self { attrib: Attrib::initial(location), specified: false, origin: None }
+        Self { state: Attrib::initial(location), specified: false, column: None }
     }
 
     /// The attribute as errors name it.
     pub fn describe(&self, location: u32) -> impl fmt::Display {
-        struct Name<'a>(&'a Slot, u32);
+        struct Name<'a>(&'a AttribSpec, u32);
 
         impl fmt::Display for Name<'_> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                match &self.0.origin {
-                    Some(origin) => origin.field().fmt(f),
+                match &self.0.column {
+                    Some(column) => column.field().fmt(f),
                     None => write!(f, "attribute {}", self.1),
                 }
             }
@@ -41,12 +42,12 @@ impl Slot {
     }
 
     pub fn is_used(&self) -> bool {
-        self.specified || self.attrib.enabled
+        self.specified || self.state.enabled
     }
 
     /// The name of the field that it came from, if that has one.
     pub fn field_name(&self) -> Option<&str> {
-        self.origin.as_ref()?.field().name()
+        self.column.as_ref()?.field().name()
     }
 }
 
@@ -55,7 +56,7 @@ impl Slot {
 pub(super) struct BindingSpec {
     pub has_buffer: bool,
     pub offset: usize,
-    /// Never `Bytes(0)`.
+    /// The stride is never `Bytes(0)`, which is stored as `SameElement`.
     pub stride: Stride,
     pub divisor: u32,
     /// The most elements that draws may read.
@@ -66,9 +67,9 @@ pub(super) struct BindingSpec {
 /// What `attach` opened a binding for.
 #[derive(Clone)]
 pub(super) struct AttachedLayout {
-    /// The same for all the bindings of one attachment.
+    /// All the bindings of one attachment have the same id.
     pub id: u64,
-    /// As it was given, before any field was renamed.
+    /// The layout as it was given, before any field was renamed.
     pub layout: Layout,
 }
 
@@ -85,21 +86,21 @@ impl BindingSpec {
 
 #[derive(Clone, Default)]
 pub(super) struct Spec {
-    /// By location. Those beyond the end are in their initial state, as are such bindings.
-    pub slots: Vec<Slot>,
+    /// The attributes by location. Attributes and bindings beyond these lists are in GL's initial state.
+    pub attribs: Vec<AttribSpec>,
     pub bindings: Vec<BindingSpec>,
     /// Where the next attached layout's locations start.
     pub next_location: u32,
     /// The inputs that named fields take their locations from, after `set_locations_from`.
     pub followed_inputs: Option<Rc<[ShaderInput]>>,
-    /// The columns that have no input of their name among those.
-    pub set_aside: Vec<Slot>,
+    /// The attributes whose fields have no input of their name among `followed_inputs`.
+    pub set_aside: Vec<AttribSpec>,
 }
 
 impl Spec {
-    pub fn slot(&mut self, location: u32) -> &mut Slot {
-        self.slots.extend((self.slots.len() as u32..=location).map(Slot::initial));
-        &mut self.slots[location as usize]
+    pub fn attrib(&mut self, location: u32) -> &mut AttribSpec {
+        self.attribs.extend((self.attribs.len() as u32..=location).map(AttribSpec::initial));
+        &mut self.attribs[location as usize]
     }
 
     pub fn binding(&mut self, index: u32) -> &mut BindingSpec {
@@ -108,25 +109,25 @@ impl Spec {
     }
 
     /// The binding that `slot` reads, if it has a buffer.
-    pub fn binding_with_buffer(&self, slot: &Slot) -> Option<&BindingSpec> {
-        self.bindings.get(slot.attrib.binding as usize).filter(|binding| binding.has_buffer)
+    pub fn binding_with_buffer(&self, attrib: &AttribSpec) -> Option<&BindingSpec> {
+        self.bindings.get(attrib.state.binding as usize).filter(|binding| binding.has_buffer)
     }
 
     /// Each enabled attribute with its location.
-    pub fn enabled(&self) -> impl Iterator<Item = (u32, &Slot)> {
-        (0..).zip(&self.slots).filter(|(_, slot)| slot.attrib.enabled)
+    pub fn enabled(&self) -> impl Iterator<Item = (u32, &AttribSpec)> {
+        (0..).zip(&self.attribs).filter(|(_, attrib)| attrib.state.enabled)
     }
 
     /// The attributes that read a binding, or that will once they are enabled or have a location.
-    pub fn readers(&self, binding: u32) -> impl Iterator<Item = &Slot> {
-        let all = self.slots.iter().chain(&self.set_aside);
-        all.filter(move |slot| slot.is_used() && slot.attrib.binding == binding)
+    pub fn readers(&self, binding: u32) -> impl Iterator<Item = &AttribSpec> {
+        let all = self.attribs.iter().chain(&self.set_aside);
+        all.filter(move |attrib| attrib.is_used() && attrib.state.binding == binding)
     }
 
     /// The columns that are enabled, or that wait for an input of their name.
-    pub fn origins(&self) -> impl Iterator<Item = &Origin> + Clone {
-        let all = self.slots.iter().chain(&self.set_aside);
-        all.filter(|slot| slot.attrib.enabled).filter_map(|slot| slot.origin.as_ref())
+    pub fn columns(&self) -> impl Iterator<Item = &FieldColumn> + Clone {
+        let all = self.attribs.iter().chain(&self.set_aside);
+        all.filter(|attrib| attrib.state.enabled).filter_map(|attrib| attrib.column.as_ref())
     }
 
     /// A bit for each binding of the first instance buffer that was attached with `layout`.
@@ -137,7 +138,13 @@ impl Spec {
             let Some(attached) = &binding.attached else { continue };
             let is_wanted =
                 binding.has_buffer && binding.divisor != 0 && attached.layout == *layout;
-            if is_wanted && *first.get_or_insert(attached.id) == attached.id {
+            if !is_wanted {
+                continue;
+            }
+            if first.is_none() {
+                first = Some(attached.id);
+            }
+            if first == Some(attached.id) {
                 mask |= 1 << index;
             }
         }
@@ -157,12 +164,15 @@ impl Spec {
     fn packed_stride(&self, binding: u32) -> usize {
         let mut end = 1;
         let mut alignment = 1;
-        for Slot { attrib, origin, .. } in self.readers(binding) {
-            end = end.max(attrib.relative_offset as usize + attrib.format.bytes());
-            alignment = alignment.max(attrib.format.alignment());
+        let attached = self.bindings[binding as usize].attached.as_ref();
+        let vertex_bytes = attached.map_or(0, |attached| attached.layout.stride());
+        for attrib in self.readers(binding) {
+            let format = attrib.state.format;
+            end = end.max(attrib.state.relative_offset as usize + format.bytes());
+            alignment = alignment.max(format.alignment());
             // A field's element is the whole vertex, with its padding and its skipped fields.
-            if let (Some(_), Some(attached)) = (origin, &self.bindings[binding as usize].attached) {
-                end = end.max(attached.layout.stride());
+            if attrib.column.is_some() {
+                end = end.max(vertex_bytes);
             }
         }
         end.next_multiple_of(alignment)
@@ -194,16 +204,16 @@ impl Spec {
         }
 
         let mut is_aligned = true;
-        for (location, slot) in (0..).zip(&self.slots) {
-            let name = slot.describe(location);
-            let format = slot.attrib.format;
+        for (location, attrib) in (0..).zip(&self.attribs) {
+            let name = attrib.describe(location);
+            let format = attrib.state.format;
             gl.require(format.required_capability(), format_args!("{name} ({format})"))?;
-            if !slot.attrib.enabled {
+            if !attrib.state.enabled {
                 continue;
             }
-            let Some(binding) = self.binding_with_buffer(slot) else { continue };
-            let offset = binding.offset + slot.attrib.relative_offset as usize;
-            let stride = self.stride(slot.attrib.binding);
+            let Some(binding) = self.binding_with_buffer(attrib) else { continue };
+            let offset = binding.offset + attrib.state.relative_offset as usize;
+            let stride = self.stride(attrib.state.binding);
             LayoutError::check_alignment(name, format, offset, stride)?;
             is_aligned &= offset % 4 == 0 && stride % 4 == 0;
         }
@@ -221,12 +231,16 @@ impl Spec {
         Binding { buffer: Binding::UNKNOWN_BUFFER, offset: binding.offset, stride, divisor }
     }
 
-    pub fn feeds(&self) -> Vec<Feed> {
-        let feed = |(location, slot): (u32, &Slot)| Feed {
-            location,
-            format: slot.attrib.format,
-            origin: slot.origin.clone(),
-        };
-        self.enabled().map(feed).collect()
+    /// The enabled attributes as a program sees them.
+    pub fn enabled_attribs(&self) -> Vec<EnabledAttrib> {
+        let mut enabled = Vec::new();
+        for (location, attrib) in self.enabled() {
+            enabled.push(EnabledAttrib {
+                location,
+                format: attrib.state.format,
+                column: attrib.column.clone(),
+            });
+        }
+        enabled
     }
 }

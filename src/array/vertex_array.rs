@@ -46,7 +46,7 @@ use crate::{
 #[doc(alias = "VAO")]
 pub struct VertexArray {
     pub(crate) object: Rc<Array>,
-    /// The object's own, so that a draw need not go through it.
+    /// This points to the limits of `object`, so that a draw need not load the object itself.
     limits: LimitsPointer,
 }
 
@@ -182,26 +182,28 @@ impl VertexArray {
         self.object.set(|data| data.restart = on);
     }
 
-    /// The vertices that every enabled attribute has, or `None` if none advances with them.
+    /// The number of vertices that every enabled attribute has data for. It is `None` if no attribute
+    /// advances with the vertices.
     pub fn vertex_count(&self) -> Option<u32> {
         let contents = &self.object.data().contents;
-        let supplies = contents.binding_supplies(&contents.format);
-        supplies.filter(|supply| supply.divisor == 0).map(|supply| supply.elements).min()
+        let all = contents.available_by_binding(&contents.format);
+        all.filter(|available| available.divisor == 0).map(|available| available.elements).min()
     }
 
-    /// The instances that every enabled attribute has, or `None` if none advances with them.
+    /// The number of instances that every enabled attribute has data for. It is `None` if no attribute
+    /// advances with the instances.
     pub fn instance_count(&self) -> Option<u32> {
         let contents = &self.object.data().contents;
-        let supplies = contents.binding_supplies(&contents.format);
-        let per_instance = supplies.filter(|supply| supply.divisor != 0);
-        let most = per_instance.map(|supply| supply.instances(0)).min()?;
+        let all = contents.available_by_binding(&contents.format);
+        let per_instance = all.filter(|available| available.divisor != 0);
+        let most = per_instance.map(|available| available.instances(0)).min()?;
         Some(most.try_into().unwrap_or(u32::MAX))
     }
 
     /// Names the array in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
         self.object.check_context(gl)?;
-        self.object.handle.set_label(gl.acting()?, label);
+        self.object.handle.set_label(gl.current_for_edit()?, label);
         Ok(())
     }
 
@@ -227,7 +229,7 @@ impl VertexArray {
         Ok(array)
     }
 
-    /// They may be void.
+    /// A copy of the array's limits, which are void if it has changed since its last draw.
     #[inline(always)]
     #[allow(unsafe_code)]
     pub(crate) fn limits(&self) -> DrawLimits {
@@ -294,8 +296,10 @@ impl VertexArray {
             self.attach(gl, Attachment::new(buffer).per_instance())?;
             return Ok(());
         }
-        for binding in (0..u64::BITS).filter(|binding| bindings >> binding & 1 != 0) {
-            contents.buffers.set(binding, Some(buffer.storage.clone()));
+        for binding in 0..u64::BITS {
+            if bindings >> binding & 1 != 0 {
+                contents.buffers.set(binding, Some(buffer.storage.clone()));
+            }
         }
         self.object.commit(gl, contents)
     }

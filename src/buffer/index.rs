@@ -51,7 +51,8 @@ impl<I: IndexValue> IndexBuffer<I> {
     }
 
     fn upload(gl: &Context, indices: &[I], usage: Usage) -> Result<Self, Error> {
-        // A block at a time, so that the scan and the driver's copy share one trip to memory.
+        // A long slice goes up a block at a time, so that the driver's copy finds each block in the
+        // cache after our scan.
         const BLOCK_BYTES: usize = 1 << 18;
         if size_of_val(indices) <= BLOCK_BYTES {
             let bytes = cast_slice(indices);
@@ -81,10 +82,9 @@ impl<I: IndexValue> IndexBuffer<I> {
 
     /// A buffer of `len` zeros.
     pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
-        Ok(Self::wrap(
-            Storage::new(gl, BufferKind::Indices, size_of::<I>(), len, &[], Usage::Static)?,
-            IndexSpan::ZEROS,
-        ))
+        let storage =
+            Storage::new(gl, BufferKind::Indices, size_of::<I>(), len, &[], Usage::Static)?;
+        Ok(Self::wrap(storage, IndexSpan::ZEROS))
     }
 
     /// Wraps a buffer that other code made. The first checked draw reads its indices back.
@@ -99,10 +99,8 @@ impl<I: IndexValue> IndexBuffer<I> {
     /// If `name` is no buffer, or is mapped without `GL_MAP_PERSISTENT_BIT`.
     #[allow(unsafe_code)]
     pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
-        Ok(Self::wrap(
-            Storage::adopt(gl, BufferKind::Indices, size_of::<I>(), name, ownership)?,
-            IndexSpan::ANY,
-        ))
+        let storage = Storage::adopt(gl, BufferKind::Indices, size_of::<I>(), name, ownership)?;
+        Ok(Self::wrap(storage, IndexSpan::ANY))
     }
 
     fn wrap(storage: Storage, whole: IndexSpan) -> Self {
@@ -111,8 +109,10 @@ impl<I: IndexValue> IndexBuffer<I> {
 
     /// The typed handle, if the indices are `I`s.
     pub(crate) fn downcast(indices: &Rc<Indices>) -> Option<Self> {
-        (indices.index_type == I::TYPE)
-            .then(|| Self { indices: indices.clone(), index: PhantomData })
+        if indices.index_type != I::TYPE {
+            return None;
+        }
+        Some(Self { indices: indices.clone(), index: PhantomData })
     }
 
     /// The number of indices.
@@ -132,14 +132,14 @@ impl<I: IndexValue> IndexBuffer<I> {
 
     /// Makes `indices` the whole contents, and resizes the buffer if their number differs.
     ///
-    /// A [dynamic](Self::dynamic) buffer does this in the room that it has.
+    /// A [dynamic](Self::dynamic) buffer keeps its GL storage if that is large enough.
     pub fn replace(&self, gl: &Context, indices: &[I]) -> Result<(), Error> {
         self.indices.replace(gl, cast_slice(indices))
     }
 
-    /// Changes the length. The indices that fit stay, new ones are zeros, and arrays follow.
+    /// Changes the length. The indices that fit stay, and new ones are zeros.
     ///
-    /// The buffer gets a new [`gl_name`](Self::gl_name).
+    /// The buffer gets a new [`gl_name`](Self::gl_name), and the arrays that use it switch to that.
     pub fn resize(&self, gl: &Context, len: usize) -> Result<(), Error> {
         self.indices.resize(gl, len)
     }
@@ -183,8 +183,8 @@ impl<I: IndexValue> IndexBuffer<I> {
         self.indices.storage.set_label(gl, label)
     }
 
-    /// The GL name, which changes when the length does and at no other time. That of a
-    /// [dynamic](Self::dynamic) buffer changes when its room does.
+    /// The GL name, which changes when the length does and at no other time. The name of a
+    /// [dynamic](Self::dynamic) buffer changes only when its storage grows or shrinks.
     ///
     /// Other code may read the buffer. If it changes the indices, see [`rescan`](Self::rescan).
     pub fn gl_name(&self) -> u32 {

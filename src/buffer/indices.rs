@@ -15,12 +15,13 @@ use crate::{
 };
 
 pub(crate) struct Indices {
-    /// Write to it only through the methods here, unless [`whole`](Self::whole) is `ANY` for good.
+    /// Writes go through the methods here, so that the spans stay true. A stream writes directly,
+    /// and so keeps [`whole`](Self::whole) at `ANY`.
     pub storage: Storage,
     pub index_type: IndexType,
     whole: Cell<IndexSpan>,
     version: Cell<u64>,
-    /// A copy of the indices, from the first time that a range's own span was needed.
+    /// A copy of the indices. It is made the first time that the exact span of a range is needed.
     spans: Cell<Option<Box<Spans>>>,
 }
 
@@ -53,7 +54,8 @@ impl Indices {
             }
         };
         let span = spans.of(range.start, range.end);
-        if self.whole.replace(spans.whole()) != spans.whole() {
+        if self.whole() != spans.whole() {
+            self.whole.set(spans.whole());
             // The narrower span lets more draws through without a look at their indices.
             self.storage.tell_contents_changed();
         }
@@ -61,7 +63,7 @@ impl Indices {
         Ok(span)
     }
 
-    /// `bytes` are whole indices, and aligned.
+    /// Overwrites the indices from `offset` on. `bytes` holds whole indices, and is aligned for them.
     pub fn write(&self, gl: &Context, offset: usize, bytes: &[u8]) -> Result<(), Error> {
         self.storage.write(gl, offset, bytes)?;
         let range = offset..offset + bytes.len() / self.index_type.bytes();
@@ -70,14 +72,11 @@ impl Indices {
         Ok(())
     }
 
-    /// `bytes` are whole indices, and aligned.
+    /// Replaces all the indices. `bytes` holds whole indices, and is aligned for them.
     pub fn replace(&self, gl: &Context, bytes: &[u8]) -> Result<(), Error> {
         self.storage.replace(gl, bytes)?;
-        let spans = self.spans.take().and_then(|mut spans| {
-            spans.refill(self.storage.len(), copy_of(bytes)).ok()?;
-            Some(spans)
-        });
-        self.note(IndexSpan::of_bytes(self.index_type, bytes), spans);
+        self.change_copy(|spans| spans.refill(self.storage.len(), copy_of(bytes)));
+        self.note_change(IndexSpan::of_bytes(self.index_type, bytes));
         Ok(())
     }
 
@@ -88,15 +87,12 @@ impl Indices {
             return Ok(());
         }
         let added = if len > old_len { IndexSpan::ZEROS } else { IndexSpan::EMPTY };
-        let spans = self.spans.take().and_then(|mut spans| {
-            spans.refill(len, |_| Ok(())).ok()?;
-            Some(spans)
-        });
-        self.note(self.whole().union(added), spans);
+        self.change_copy(|spans| spans.refill(len, |_| Ok(())));
+        self.note_change(self.whole().union(added));
         Ok(())
     }
 
-    /// `source` has the same index type, and holds `range`.
+    /// Copies `range` of `source`, which has the same index type and holds that range.
     pub fn copy_from(
         &self,
         gl: &Context,
@@ -119,7 +115,8 @@ impl Indices {
 
     /// Takes note that other code has changed the indices.
     pub fn forget(&self) {
-        self.note(IndexSpan::ANY, None);
+        self.spans.set(None);
+        self.note_change(IndexSpan::ANY);
     }
 
     /// Takes note that `range` has changed. `span` covers it, and `fill` can give its bytes.
@@ -130,15 +127,21 @@ impl Indices {
         fill: impl FnOnce(&mut [u8]) -> Result<(), Error>,
     ) {
         let rest = if range.len() == self.storage.len() { IndexSpan::EMPTY } else { self.whole() };
-        let spans = self.spans.take().and_then(|mut spans| {
-            spans.update(range, fill).ok()?;
-            Some(spans)
-        });
-        self.note(rest.union(span), spans);
+        self.change_copy(|spans| spans.update(range, fill));
+        self.note_change(rest.union(span));
     }
 
-    /// Takes note of any change. `whole` covers the new indices, and `spans` is a copy of them.
-    fn note(&self, whole: IndexSpan, spans: Option<Box<Spans>>) {
+    /// Changes the copy of the indices, if there is one. A copy that cannot be changed is dropped.
+    fn change_copy(&self, change: impl FnOnce(&mut Spans) -> Result<(), Error>) {
+        let Some(mut spans) = self.spans.take() else { return };
+        if change(&mut spans).is_ok() {
+            self.spans.set(Some(spans));
+        }
+    }
+
+    /// Takes note of any change, once the copy has followed it. `whole` covers the new indices.
+    fn note_change(&self, whole: IndexSpan) {
+        let spans = self.spans.take();
         match &spans {
             Some(spans) => self.whole.set(spans.whole()),
             None => self.whole.set(whole),

@@ -1,10 +1,10 @@
 //! When a buffer that is filled again and again should give back its spare room.
 
-/// Counts how much room has lain idle. Room that is four times what is used goes after 64 fills,
-/// and the more there is to spare, the sooner it goes.
+/// Counts how much room has lain idle. A buffer that is four times as large as its contents shrinks
+/// after 64 fills, and one with more to spare shrinks sooner.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct RecentUse {
-    /// The sum of room over use, for the unbroken run of fills that had room to spare.
+    /// The sum of `room / used` over the latest fills that all had room to spare.
     idle: u16,
 }
 

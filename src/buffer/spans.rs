@@ -12,7 +12,7 @@ use crate::{error::Error, pack::IndexSpan, types::IndexType};
 
 /// The indices under one leaf of the tree.
 const BLOCK: usize = 64;
-/// The answers that a range can be found among.
+/// The latest answers are a set-associative cache, with this many in each set.
 const WAYS: usize = 4;
 const MOST_SETS: usize = 1 << 14;
 
@@ -95,7 +95,8 @@ impl Spans {
         let mut first = leaves + blocks.start;
         let mut last = leaves + blocks.end - 1;
         while !blocks.is_empty() && last > 1 {
-            (first, last) = ((first / 2).max(1), last / 2);
+            first = (first / 2).max(1);
+            last /= 2;
             // Backwards, since a node and its child can both be in this run.
             for node in (first..=last).rev() {
                 self.tree[node] = self.tree[2 * node].union(self.tree[2 * node + 1]);
@@ -116,11 +117,10 @@ impl Spans {
         let set = set & (self.answers.len() - 1);
         let range = (start, end);
         let version = self.version;
-        let mut known = self.answers[set].iter();
-        if let Some(answer) =
-            known.find(|answer| (answer.range, answer.version) == (range, version))
-        {
-            return answer.span;
+        for answer in &self.answers[set] {
+            if answer.range == range && answer.version == version {
+                return answer.span;
+            }
         }
         let span = self.compute(start as usize..end as usize);
         self.answers[set].rotate_right(1);
@@ -128,7 +128,7 @@ impl Spans {
         span
     }
 
-    /// Scans at most two part blocks, and takes the rest from the tree.
+    /// Scans the partial block at each end of `range`, and takes the rest from the tree.
     fn compute(&self, range: Range<usize>) -> IndexSpan {
         let first = range.start.div_ceil(BLOCK);
         let end = range.end / BLOCK;
@@ -147,7 +147,8 @@ impl Spans {
             if end % 2 == 1 {
                 span = span.union(self.tree[end - 1]);
             }
-            (first, end) = (first.div_ceil(2), end / 2);
+            first = first.div_ceil(2);
+            end /= 2;
         }
         span
     }

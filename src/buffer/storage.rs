@@ -17,7 +17,7 @@ use crate::{
 /// A dynamic buffer of up to four times this many bytes keeps its room, however little it holds.
 const KEPT_BYTES: usize = 1 << 18;
 
-/// Offsets, lengths and ranges count elements.
+/// A GL buffer of elements of one size. Its offsets, lengths and ranges count those elements.
 pub(crate) struct Storage {
     pub handle: Handle,
     kind: BufferKind,
@@ -34,7 +34,7 @@ pub(crate) struct Storage {
 }
 
 impl Storage {
-    /// `len` elements, which start with `data` and go on with zeros.
+    /// Makes a buffer of `len` elements, which start with `data` and go on with zeros.
     #[inline]
     pub fn new(
         gl: &Context,
@@ -51,7 +51,7 @@ impl Storage {
         })
     }
 
-    /// `len` elements, which start with `data`. `fill` writes all the rest.
+    /// Makes a buffer of `len` elements, which start with `data`. `fill` writes all the rest.
     #[inline]
     pub fn filled(
         gl: &Context,
@@ -63,14 +63,14 @@ impl Storage {
         fill: impl FnOnce(&Driver, u32),
     ) -> Result<Self, Error> {
         let bytes = total_bytes(len, element_bytes)?;
-        let driver = gl.acting()?;
+        let driver = gl.current_for_edit()?;
         let name = allocate(driver, kind, bytes, data, usage)?;
         fill(driver, name);
         let handle = gl.register(Object::Buffer(name), Ownership::Owned);
         Ok(Self::wrap(handle, kind, element_bytes, len, usage))
     }
 
-    /// The caller vouches for the contents, as the public `adopt` functions ask.
+    /// Wraps a buffer of other code. The user has vouched for it, as the public `adopt` functions ask.
     pub fn adopt(
         gl: &Context,
         kind: BufferKind,
@@ -141,7 +141,8 @@ impl Storage {
 
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
         self.check_context(gl)?;
-        gl.acting().map(|driver| self.handle.set_label(driver, label))
+        self.handle.set_label(gl.current_for_edit()?, label);
+        Ok(())
     }
 
     /// Refuses a range that does not lie within the buffer.
@@ -177,11 +178,11 @@ impl Storage {
         if !self.writable.get() {
             return Err(self.refusal("written", "its storage lacks GL_DYNAMIC_STORAGE_BIT"));
         }
-        gl.acting()?.write_buffer(self.handle.name(), offset * self.element_bytes, data);
+        gl.current_for_edit()?.write_buffer(self.handle.name(), offset * self.element_bytes, data);
         Ok(())
     }
 
-    /// `from` has elements of the same size, and holds `range`.
+    /// Copies `range` of `from`, which has elements of the same size and holds that range.
     pub fn copy_from(
         &self,
         gl: &Context,
@@ -192,13 +193,13 @@ impl Storage {
         self.check_context(gl)?;
         from.check_context(gl)?;
         let to = self.range(offset..offset.saturating_add(range.len()))?;
-        if self.handle.name() == from.handle.name() && to.start < range.end && range.start < to.end
-        {
+        let overlaps = to.start < range.end && range.start < to.end;
+        if overlaps && self.handle.name() == from.handle.name() {
             return Err(Error::OverlappingCopy { buffer: self.to_string() });
         }
         let side = |storage: &Self, at: usize| (storage.handle.name(), at * self.element_bytes);
         let bytes = range.len() * self.element_bytes;
-        gl.acting()?.copy_buffer(side(from, range.start), side(self, offset), bytes);
+        gl.current_for_edit()?.copy_buffer(side(from, range.start), side(self, offset), bytes);
         Ok(())
     }
 
@@ -208,10 +209,10 @@ impl Storage {
         let offset = offset * self.element_bytes;
         let was_read = driver.read_buffer(name, offset, out, self.mappable.get());
         Error::check_not_lost(driver)?;
-        match was_read {
-            true => Ok(()),
-            false => Err(Error::OutOfMemory { what: "a read-back", bytes: out.len() }),
+        if !was_read {
+            return Err(Error::OutOfMemory { what: "a read-back", bytes: out.len() });
         }
+        Ok(())
     }
 
     /// The bytes of `range`, which the buffer holds.
@@ -253,8 +254,9 @@ impl Storage {
             return Ok(());
         }
 
-        gl.acting()?.write_discarding(self.handle.name(), data);
-        if self.len.replace(len) != len {
+        gl.current_for_edit()?.write_discarding(self.handle.name(), data);
+        if self.len() != len {
+            self.len.set(len);
             self.tell_contents_changed();
         }
         Ok(())
@@ -291,7 +293,7 @@ impl Storage {
             return Err(self.refusal("resized", "it is borrowed; adopt it as `Ownership::Owned`"));
         }
         let bytes = total_bytes(capacity, self.element_bytes)?;
-        let driver = gl.acting()?;
+        let driver = gl.current_for_edit()?;
         let name = allocate(driver, self.kind, bytes, data, usage)?;
         let filled = fill(driver, name);
         if filled.is_err() {

@@ -50,7 +50,7 @@ impl<V: Vertex> VertexBuffer<V> {
     ///
     /// Replacing them, with any number of vertices, does not wait for the draws that read the old
     /// ones. The buffer keeps the room of its longest contents, and is a new GL buffer only when it
-    /// needs more. One of over a megabyte gives back room that recent contents have not needed.
+    /// needs more. A buffer of over a megabyte shrinks when its recent contents have been far smaller.
     ///
     /// ```
     /// use glattrib::VertexBuffer;
@@ -68,26 +68,23 @@ impl<V: Vertex> VertexBuffer<V> {
     }
 
     fn upload(gl: &Context, vertices: &[V], usage: Usage) -> Result<Self, Error> {
-        Self::with(|v| {
-            Storage::new(
-                gl,
-                BufferKind::Vertices,
-                size_of::<V>(),
-                vertices.len(),
-                &v.bytes(vertices),
-                usage,
-            )
-        })
+        let encoder = Vertices::new()?;
+        let bytes = encoder.bytes(vertices);
+        let storage =
+            Storage::new(gl, BufferKind::Vertices, size_of::<V>(), vertices.len(), &bytes, usage)?;
+        drop(bytes);
+        Ok(Self { storage: Rc::new(storage), vertices: encoder })
     }
 
     /// A buffer of `len` vertices whose bytes are all zero.
     pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
-        Self::with(|_| {
-            Storage::new(gl, BufferKind::Vertices, size_of::<V>(), len, &[], Usage::Static)
-        })
+        let vertices = Vertices::new()?;
+        let storage =
+            Storage::new(gl, BufferKind::Vertices, size_of::<V>(), len, &[], Usage::Static)?;
+        Ok(Self { storage: Rc::new(storage), vertices })
     }
 
-    /// Wraps a buffer that other code made. Its length is the whole vertices that it holds.
+    /// Wraps a buffer that other code made. Its length is the number of whole vertices in it.
     ///
     /// # Safety
     ///
@@ -104,12 +101,9 @@ impl<V: Vertex> VertexBuffer<V> {
     /// If `name` is no buffer, or is mapped without that bit.
     #[allow(unsafe_code)]
     pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
-        Self::with(|_| Storage::adopt(gl, BufferKind::Vertices, size_of::<V>(), name, ownership))
-    }
-
-    fn with(storage: impl FnOnce(&Vertices<V>) -> Result<Storage, Error>) -> Result<Self, Error> {
         let vertices = Vertices::new()?;
-        Ok(Self { storage: Rc::new(storage(&vertices)?), vertices })
+        let storage = Storage::adopt(gl, BufferKind::Vertices, size_of::<V>(), name, ownership)?;
+        Ok(Self { storage: Rc::new(storage), vertices })
     }
 
     /// The number of vertices.
@@ -130,7 +124,7 @@ impl<V: Vertex> VertexBuffer<V> {
     /// Overwrites the vertices from `offset` on.
     ///
     /// A driver may wait here for draws that read the buffer. For data that changes every frame,
-    /// use a [`Stream`](crate::Stream), or [`replace`](Self::replace) a dynamic buffer's.
+    /// use a [`Stream`](crate::Stream), or [`replace`](Self::replace) the contents of a dynamic buffer.
     ///
     /// # Errors
     ///
@@ -142,7 +136,7 @@ impl<V: Vertex> VertexBuffer<V> {
 
     /// Makes `vertices` the whole contents, and resizes the buffer if their number differs.
     ///
-    /// A [dynamic](Self::dynamic) buffer does this in the room that it has.
+    /// A [dynamic](Self::dynamic) buffer keeps its GL storage if that is large enough.
     ///
     /// # Errors
     ///
@@ -151,9 +145,9 @@ impl<V: Vertex> VertexBuffer<V> {
         self.storage.replace(gl, &self.vertices.bytes(vertices))
     }
 
-    /// Changes the length. The vertices that fit stay, new ones are zeros, and arrays follow.
+    /// Changes the length. The vertices that fit stay, and new ones are zeros.
     ///
-    /// The buffer gets a new [`gl_name`](Self::gl_name).
+    /// The buffer gets a new [`gl_name`](Self::gl_name), and the arrays that use it switch to that.
     ///
     /// # Errors
     ///
@@ -226,8 +220,8 @@ impl<V: Vertex> VertexBuffer<V> {
         self.storage.set_label(gl, label)
     }
 
-    /// The GL name, which changes when the length does and at no other time. That of a
-    /// [dynamic](Self::dynamic) buffer changes when its room does.
+    /// The GL name, which changes when the length does and at no other time. The name of a
+    /// [dynamic](Self::dynamic) buffer changes only when its storage grows or shrinks.
     ///
     /// Other code may read the buffer and change its contents, as transform feedback does.
     pub fn gl_name(&self) -> u32 {

@@ -20,23 +20,24 @@ pub(crate) trait Watcher {
 #[derive(Default)]
 pub(super) struct Watchers(Cell<List>);
 
-/// Most buffers have one watcher, and need no allocation for it.
+/// Most buffers have one watcher, and need no allocation for it. `Many(None)` is the empty list, since
+/// a third variant would make this a word larger.
 enum List {
     One(Weak<dyn Watcher>),
-    Other(Option<Box<Many>>),
+    Many(Option<Box<Many>>),
 }
 
 impl Default for List {
     fn default() -> Self {
-        Self::Other(None)
+        Self::Many(None)
     }
 }
 
 struct Many {
     /// It may hold a watcher several times, and some that are gone.
     watchers: Vec<Weak<dyn Watcher>>,
-    /// The watchers before this place have been told of a change since they were added. Leaving
-    /// them out keeps the cost of a write apart from the number of arrays that share the buffer.
+    /// The watchers before this place have been told of a change since they were added. A write
+    /// skips them, so its cost does not grow with the number of arrays that share the buffer.
     told: usize,
 }
 
@@ -45,7 +46,7 @@ impl Watchers {
     #[inline]
     pub fn add<W: Watcher + 'static>(&self, watcher: &Rc<W>) {
         match self.0.replace(List::One(Rc::downgrade(watcher) as Weak<dyn Watcher>)) {
-            List::Other(None) => {}
+            List::Many(None) => {}
             others => self.add_to(others, watcher),
         }
     }
@@ -56,12 +57,12 @@ impl Watchers {
         let list = match list {
             List::One(old) if old.as_ptr().addr() == Rc::as_ptr(watcher).addr() => List::One(old),
             List::One(old) if old.strong_count() > 0 => {
-                List::Other(Some(Box::new(Many { watchers: vec![old, new()], told: 0 })))
+                List::Many(Some(Box::new(Many { watchers: vec![old, new()], told: 0 })))
             }
-            List::One(_) | List::Other(None) => List::One(new()),
-            List::Other(Some(mut many)) => {
+            List::One(_) | List::Many(None) => List::One(new()),
+            List::Many(Some(mut many)) => {
                 many.push(new());
-                List::Other(Some(many))
+                List::Many(Some(many))
             }
         };
         self.0.set(list);
@@ -71,8 +72,8 @@ impl Watchers {
         let mut list = self.0.take();
         let untold = match &mut list {
             List::One(watcher) => std::slice::from_ref(watcher),
-            List::Other(None) => &[],
-            List::Other(Some(many)) => {
+            List::Many(None) => &[],
+            List::Many(Some(many)) => {
                 let first = std::mem::replace(&mut many.told, many.watchers.len());
                 &many.watchers[first..]
             }
@@ -87,8 +88,8 @@ impl Watchers {
         let mut list = self.0.take();
         let all = match &mut list {
             List::One(watcher) => std::slice::from_ref(watcher),
-            List::Other(None) => &[],
-            List::Other(Some(many)) => {
+            List::Many(None) => &[],
+            List::Many(Some(many)) => {
                 many.tidy();
                 &many.watchers[..]
             }

@@ -24,14 +24,15 @@ macro_rules! index {
                 self.index
             }
 
-            /// `index` is within the limit of the context with the id `context`.
+            /// The caller has checked `index` against the limit of the context with the id `context`.
             pub(crate) const fn new(index: u32, context: u64) -> Self {
                 Self { index, context }
             }
 
             /// The number, if `gl` is the context whose limit it was checked against.
             pub(crate) fn within(self, gl: &Context) -> Result<u32, Error> {
-                gl.check_owns(self.context, self).map(|()| self.index)
+                gl.check_owns(self.context, self)?;
+                Ok(self.index)
             }
         }
 
@@ -79,16 +80,15 @@ index! {
 impl Context {
     /// Refuses a layout whose locations, continuing from `next`, go beyond the context's.
     pub(crate) fn check_locations(&self, layout: &Layout, next: u32) -> Result<(), Error> {
-        let end = |&(first, field): &(u32, &Field)| u64::from(first) + u64::from(field.columns());
+        let end = |first: u32, field: &Field| u64::from(first) + u64::from(field.columns());
+        let last_field = layout.place(next).max_by_key(|&(first, field)| end(first, field));
+        let Some((first, field)) = last_field else { return Ok(()) };
+        let needed = end(first, field);
         let available = self.limits().max_attribs;
-        match layout.place(next).max_by_key(end).filter(|last| end(last) > available.into()) {
-            Some(last) => Err(Error::TooManyLocations {
-                field: last.1.to_string(),
-                needed: end(&last),
-                available,
-            }),
-            None => Ok(()),
+        if needed > available.into() {
+            return Err(Error::TooManyLocations { field: field.to_string(), needed, available });
         }
+        Ok(())
     }
 
     /// The locations that a constant of type `T` fills from `index`, if the context can take it.
@@ -97,8 +97,9 @@ impl Context {
         index: AttribIndex,
     ) -> Result<Range<u32>, Error> {
         let first = index.within(self)?;
-        let doubles = T::Data::FORMAT.class() == FormatClass::Double;
-        self.require(doubles.then_some(Capability::DoubleInputs), "a constant of doubles")?;
+        if T::Data::FORMAT.class() == FormatClass::Double {
+            self.require(Some(Capability::DoubleInputs), "a constant of doubles")?;
+        }
         let end = first.saturating_add(T::Data::LOCATIONS);
         let last = u64::from(end.saturating_sub(1));
         let allowed = 0..self.limits().max_attribs.into();

@@ -23,8 +23,9 @@ use crate::{
     sys,
 };
 
-/// Makes a context current, for one that has no contract to lean on.
-pub(crate) type Keeper = Box<dyn Fn() -> Result<(), Error>>;
+/// Makes a GL context current. A headless context and a WebGL one call this before each use, since
+/// their safe constructors get no promise from the user that they stay current.
+pub(crate) type MakeCurrent = Box<dyn Fn() -> Result<(), Error>>;
 
 /// One GL context, as glattrib sees it.
 ///
@@ -44,12 +45,12 @@ pub(crate) type Keeper = Box<dyn Fn() -> Result<(), Error>>;
 /// ```
 pub struct Context {
     pub(crate) id: u64,
-    /// The same, or 0 if it has to make itself current.
+    /// Equal to `id`, or 0 if there is a `make_current`. One comparison then tells both things.
     id_if_always_current: u64,
     driver: Box<Driver>,
     registry: Rc<Registry>,
-    keeper: Option<Keeper>,
-    /// The layers above keep these two here, since every call of theirs is given the context.
+    make_current: Option<MakeCurrent>,
+    /// Arrays and passes keep their shared state here, since each of their calls is given the context.
     pub(crate) arrays: SharedByArrays,
     pub(crate) passes: PassState,
 }
@@ -99,7 +100,15 @@ impl Context {
         let registry = Rc::new(Registry::new());
         let arrays = SharedByArrays::new(&driver);
         let id = registry.id;
-        Ok(Self { id, id_if_always_current: id, driver, registry, keeper: None, arrays, passes })
+        Ok(Self {
+            id,
+            id_if_always_current: id,
+            driver,
+            registry,
+            make_current: None,
+            arrays,
+            passes,
+        })
     }
 }
 
@@ -134,9 +143,9 @@ impl Context {
 
     /// The raw functions, for whatever glattrib does not cover.
     ///
-    /// Calls through them count as other code in the contract of [`load`](Self::load). A headless
-    /// context makes itself current first. So does one of WebGL, which has only the functions that
-    /// glattrib calls and the plainest render state.
+    /// Calls through them count as other code in the contract of [`load`](Self::load). A headless or
+    /// a WebGL context makes itself current first. In WebGL, the table has only the functions that
+    /// glattrib calls and those for the plainest render state.
     pub fn sys(&self) -> &sys::Gl {
         self.current().unwrap_or(&self.driver).sys()
     }
@@ -152,7 +161,8 @@ impl Context {
     #[doc(alias = "glDebugMessageCallback", alias = "KHR_debug")]
     pub fn log_debug_messages(&self) -> Result<(), Error> {
         self.require(Some(Capability::Debug), "logging debug messages")?;
-        self.current().map(Driver::log_debug_messages)
+        self.current()?.log_debug_messages();
+        Ok(())
     }
 
     /// Deletes the GL objects that have been dropped.
@@ -177,41 +187,42 @@ impl Context {
     /// since it could make another context current.
     #[inline(always)]
     pub(crate) fn current(&self) -> Result<&Driver, Error> {
-        if self.keeper.is_some() {
-            self.make_current()?;
+        if self.make_current.is_some() {
+            self.call_make_current()?;
         }
         Ok(&self.driver)
     }
 
     /// Whether the contract of [`load`](Self::load) keeps it current.
     pub(crate) fn is_always_current(&self) -> bool {
-        self.keeper.is_none()
+        self.make_current.is_none()
     }
 
-    /// Whether this is the context with the id `context`, and is current without our doing.
+    /// Whether this context has the id `context`, and [is always current](Self::is_always_current).
     #[inline(always)]
-    pub(crate) fn is_and_stays_current(&self, context: u64) -> bool {
+    pub(crate) fn is_always_current_with_id(&self, context: u64) -> bool {
         self.id_if_always_current == context
     }
 
     #[cold]
-    fn make_current(&self) -> Result<(), Error> {
-        match &self.keeper {
+    fn call_make_current(&self) -> Result<(), Error> {
+        match &self.make_current {
             Some(make_current) => make_current(),
             None => Ok(()),
         }
     }
 
-    /// [`current`](Self::current) for a call whose checks have passed: it also collects garbage.
+    /// [`current`](Self::current) for a call that makes or changes an object. It also deletes the
+    /// objects that have been dropped, so it comes after that call's checks.
     #[inline]
-    pub(crate) fn acting(&self) -> Result<&Driver, Error> {
+    pub(crate) fn current_for_edit(&self) -> Result<&Driver, Error> {
         let driver = self.current()?;
         self.collect(driver);
         Ok(driver)
     }
 
-    /// The driver, for a caller that has just made it [current](Self::current), or that only reads
-    /// what it can do.
+    /// The driver, for a caller that has just made it [current](Self::current), or that makes no GL
+    /// call through it.
     #[inline]
     pub(crate) fn assume_current(&self) -> &Driver {
         &self.driver
@@ -219,12 +230,12 @@ impl Context {
 
     #[cfg(all(feature = "webgl", target_arch = "wasm32"))]
     pub(crate) fn has_keeper(&self) -> bool {
-        self.keeper.is_some()
+        self.make_current.is_some()
     }
 
     #[cfg(any(feature = "headless", all(feature = "webgl", target_arch = "wasm32")))]
-    pub(crate) fn kept_current_by(self, keeper: Keeper) -> Self {
-        Self { keeper: Some(keeper), id_if_always_current: 0, ..self }
+    pub(crate) fn kept_current_by(self, make_current: MakeCurrent) -> Self {
+        Self { make_current: Some(make_current), id_if_always_current: 0, ..self }
     }
 
     #[inline(always)]

@@ -37,7 +37,8 @@ struct Objects {
     /// The object of each handle, by the handle's slot.
     live: Vec<Option<Object>>,
     free_slots: Vec<u32>,
-    /// What only some objects have, by slot. It is kept apart so that a handle stays small.
+    /// The label and the ownership of the few objects that need them, by slot. They are kept apart
+    /// so that a handle stays small.
     extras: HashMap<u32, Extras>,
     /// Objects that wait to be deleted.
     dead: Vec<Object>,
@@ -130,7 +131,7 @@ impl Handle {
         self.registry.id
     }
 
-    /// `None` once the context has been released.
+    /// The GL object, or `None` once the context has been released.
     pub fn object(&self) -> Option<Object> {
         self.registry.objects.borrow().live[self.slot as usize]
     }
@@ -153,7 +154,8 @@ impl Handle {
         }
     }
 
-    /// Lets `successor` take the place and the label of the object, which is owned.
+    /// Queues the object for deletion, and gives its place and its label to `successor`. The object
+    /// must not be borrowed.
     pub fn replace(&self, driver: &Driver, successor: Object) {
         let mut objects = self.registry.objects.borrow_mut();
         objects.release(self.slot);
@@ -173,8 +175,10 @@ impl Drop for Handle {
         let object = objects.live[self.slot as usize].take();
         let is_borrowed =
             !objects.extras.is_empty() && objects.remove_extras(self.slot).is_borrowed;
-        if let (Some(object), false) = (object, is_borrowed) {
-            objects.dead.push(object);
+        if !is_borrowed {
+            if let Some(object) = object {
+                objects.dead.push(object);
+            }
         }
         objects.free_slots.push(self.slot);
     }

@@ -73,7 +73,8 @@ impl Headless {
     ///
     /// If the context cannot be made current.
     pub fn clear(&self, color: [f32; 4]) -> Result<(), Error> {
-        self.acting().map(|driver| driver.clear_target(self.framebuffer, color))
+        self.current_for_edit()?.clear_target(self.framebuffer, color);
+        Ok(())
     }
 
     /// The target's RGBA pixels, top row first.
@@ -95,16 +96,20 @@ impl Headless {
             let reason = "OpenGL ES has no call for it; write the depth to a colour";
             return Err(Error::Unreadable { what: "the depth target", reason });
         }
-        self.read(true).map(|words| words.into_iter().map(f32::from_ne_bytes).collect())
+        let words = self.read(true)?;
+        Ok(words.into_iter().map(f32::from_ne_bytes).collect())
     }
 
     /// A GL function of this context, for other GL code such as glow. It makes the context current.
     pub fn get_proc_address(&self, name: &CStr) -> *const c_void {
-        self.current().map_or(std::ptr::null(), |_| self.egl.get_proc_address(name))
+        if self.current().is_err() {
+            return std::ptr::null();
+        }
+        self.egl.get_proc_address(name)
     }
 
     fn read(&self, depth: bool) -> Result<Vec<[u8; 4]>, Error> {
-        let driver = self.acting()?;
+        let driver = self.current_for_edit()?;
         let pixels = driver.read_target(self.framebuffer, self.size, depth);
         Error::check_not_lost(driver)?;
         Ok(pixels)
@@ -158,21 +163,30 @@ impl HeadlessBuilder {
     /// If there is no driver, in which case the error says what to install. Also if the size is 0
     /// or too large, an environment variable means nothing, or the back end is missing.
     pub fn build(self) -> Result<Headless, Error> {
-        let options = self.options.map_or_else(Options::from_env, Ok)?;
-        let api = self.api.map_or_else(Api::from_env, |api| Ok(Some(api)))?;
-        let apis = api.map_or(vec![Api::Gl, Api::Gles], |api| vec![api]);
+        let options = match self.options {
+            Some(options) => options,
+            None => Options::from_env()?,
+        };
+        let mut api = self.api;
+        if api.is_none() {
+            api = Api::from_env()?;
+        }
+        let apis = match api {
+            Some(api) => vec![api],
+            None => vec![Api::Gl, Api::Gles],
+        };
         refuse_reentry()?;
         let egl =
             Egl::new(&apis, self.compatibility).map_err(|reason| Error::NoDriver { reason })?;
         let egl = Rc::new(egl);
 
-        // SAFETY: the context is current now, and the keeper sees to that from here on. No safe
+        // SAFETY: the context is current now, and makes itself current from here on. No safe
         // code can reach its objects or its state except through the `Context`.
         let context = unsafe { Context::load_with(&options, |name| egl.get_proc_address(name)) }?;
-        let kept = egl.clone();
+        let shared = egl.clone();
         let context = context.kept_current_by(Box::new(move || {
             refuse_reentry()?;
-            kept.make_current().map_err(|reason| Error::NotCurrent { reason })
+            shared.make_current().map_err(|reason| Error::NotCurrent { reason })
         }));
 
         let driver = context.current()?;
@@ -186,16 +200,16 @@ impl HeadlessBuilder {
             .create_target(width, height)
             .ok_or(Error::OutOfMemory { what: "a target", bytes })?;
         let headless = Headless { context, egl, framebuffer, size: self.size };
-        headless.clear([0.0; 4]).map(|()| headless)
+        headless.clear([0.0; 4])?;
+        Ok(headless)
     }
 }
 
 /// A logger that runs inside a GL call must neither call GL nor change the current context.
 fn refuse_reentry() -> Result<(), Error> {
-    match inside_debug_callback() {
-        true => {
-            Err(Error::NotCurrent { reason: "a logger is running inside a GL call".to_owned() })
-        }
-        false => Ok(()),
+    if inside_debug_callback() {
+        let reason = "a logger is running inside a GL call".to_owned();
+        return Err(Error::NotCurrent { reason });
     }
+    Ok(())
 }

@@ -10,23 +10,23 @@ use crate::{error::Error, pack::IndexSpan};
 pub struct Batch {
     pub(super) stream: u64,
     pub(super) frame: u64,
-    pub(super) vertices: Run,
-    /// `None` if it was pushed without indices.
-    pub(super) indices: Option<Run>,
-    /// It covers the indices, and in a slice perhaps others.
+    pub(super) vertices: FrameRange,
+    /// This is `None` if the batch was pushed without indices.
+    pub(super) indices: Option<FrameRange>,
+    /// The span of all the indices that were pushed. A slice keeps it, though it draws only some.
     pub(super) span: IndexSpan,
 }
 
-/// Elements of a stream's buffer, counted from the start of the frame.
+/// A range of elements in a stream's buffer, counted from the start of the frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Run {
+pub(super) struct FrameRange {
     pub first: u32,
     pub count: u32,
 }
 
 impl Batch {
-    /// A range of its indices, or of its vertices if it has none, such as a UI draws for each clip
-    /// rectangle.
+    /// A batch that draws only a range of this one's indices, or of its vertices if it has no indices.
+    /// A UI draws one such range for each clip rectangle.
     ///
     /// # Errors
     ///
@@ -44,7 +44,7 @@ impl Batch {
     }
 }
 
-impl Run {
+impl FrameRange {
     #[inline]
     pub fn slice(self, Range { start, end }: Range<u32>) -> Result<Self, Error> {
         if start <= end && end <= self.count {

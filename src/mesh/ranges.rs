@@ -27,7 +27,8 @@ impl Ranges {
         u64::from(self.end) + if fits { 0 } else { len.into() }
     }
 
-    /// The start of `len` free elements. [`end_after`](Self::end_after) fits a `u32`.
+    /// Takes `len` free elements, and returns their start. The caller has checked that
+    /// [`end_after`](Self::end_after) fits a `u32`.
     pub fn take(&mut self, len: u32) -> u32 {
         if len == 0 {
             return 0;
@@ -49,7 +50,8 @@ impl Ranges {
         let before = self.by_start.range(..start).next_back();
         if let Some((&at, &hole)) = before.filter(|&(&at, &hole)| at + hole == start) {
             self.remove_hole(at, hole);
-            (start, len) = (at, len + hole);
+            start = at;
+            len += hole;
         }
         if let Some(&hole) = self.by_start.get(&(start + len)) {
             self.remove_hole(start + len, hole);

@@ -8,7 +8,7 @@
 use std::ptr::NonNull;
 
 use super::{
-    batch::Run,
+    batch::FrameRange,
     shared::{MOST_ELEMENTS, check_count},
 };
 use crate::{
@@ -25,7 +25,8 @@ pub(super) const FRAMES_IN_FLIGHT: u32 = 3;
 /// The fewest elements in a region that has any.
 const LEAST_REGION: u32 = 1024;
 
-/// Sizes count elements. Every method is given the same storage, which nothing else may change.
+/// The write position in a stream's buffer. Its sizes count elements. Every method is given the same
+/// storage, which nothing else may change.
 pub(super) struct Ring {
     persistent: bool,
     /// The whole buffer, while it is persistent and not empty.
@@ -100,7 +101,13 @@ impl Ring {
 
     /// Appends `count` whole elements, which have been reserved.
     #[inline]
-    pub fn push(&mut self, driver: &Driver, storage: &Storage, data: &[u8], count: u32) -> Run {
+    pub fn push(
+        &mut self,
+        driver: &Driver,
+        storage: &Storage,
+        data: &[u8],
+        count: u32,
+    ) -> FrameRange {
         let size = storage.element_bytes();
         assert!(count <= self.region_len - self.used && data.len() == count as usize * size);
         let name = storage.handle.name();
@@ -112,12 +119,16 @@ impl Ring {
             Some(mapping) => unsafe {
                 mapping.add(offset).as_ptr().copy_from_nonoverlapping(data.as_ptr(), data.len())
             },
-            None if driver.write_unsynchronized(name, offset, data) => {}
-            None => driver.write_buffer(name, offset, data),
+            None => {
+                let was_written = driver.write_unsynchronized(name, offset, data);
+                if !was_written {
+                    driver.write_buffer(name, offset, data);
+                }
+            }
         }
         let first = self.used;
         self.used += count;
-        Run { first, count }
+        FrameRange { first, count }
     }
 
     /// Starts a frame. The context is current, and if the ring is persistent the GPU has finished

@@ -20,13 +20,13 @@ pub(super) struct SharedBuffers<V, I> {
     /// Its elements are vertices of `layout`.
     pub vertices: Rc<Storage>,
     pub indices: IndexBuffer<I>,
-    /// That of `V`, unless `V` is `u8` and the layout was given at run time.
+    /// The layout of `V`, unless `V` is `u8` and a layout was given at run time.
     pub layout: Layout,
     pub encoder: Vertices<V>,
 }
 
 impl<V: Vertex, I: IndexValue> SharedBuffers<V, I> {
-    /// Two empty buffers, and an array that reads them. Without a `layout` it is that of `V`.
+    /// Two empty buffers, and an array that reads them. Without a `layout`, it reads `V`s.
     pub fn new(gl: &Context, layout: Option<&Layout>) -> Result<(Self, VertexArray), Error> {
         let encoder = Vertices::new()?;
         let layout = layout.unwrap_or(encoder.layout()).clone();

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Draw, Pass};
 use crate::{
-    array::{DrawLimits, Format, ListBinding, Supply, VertexArray},
+    array::{Available, DrawLimits, Format, ListBinding, VertexArray},
     buffer::Instances,
     error::Error,
     program::Program,
@@ -13,18 +13,18 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) struct Bindings<'a> {
     pub array: &'a VertexArray,
-    pub list: Option<&'a PlacedList<'a>>,
+    pub list: Option<&'a BoundInstances<'a>>,
 }
 
-/// A list of instances, and the format that it makes of one array for one program.
-pub(super) struct PlacedList<'a> {
+/// A list of instances, and the array's format with the list's fields added where a program reads them.
+pub(super) struct BoundInstances<'a> {
     pub instances: Instances<'a>,
     pub format: Rc<Format>,
 }
 
 impl Pass<'_> {
-    /// Runs `draw` with the bindings of `array` in this pass and with limits that are not void. The
-    /// program and the array are this context's, and it is current.
+    /// Checks that this context owns the program and the array, and makes it current. Then it runs
+    /// `draw` with the array's bindings in this pass, and with limits that are not void.
     #[inline]
     pub(super) fn with_bindings<R>(
         &self,
@@ -42,11 +42,11 @@ impl Pass<'_> {
             instances.buffer.check_context(self.gl)?;
             let own_format = &object.data().contents.format;
             let format = own_format.with_list(self.gl, program, instances.layout)?;
-            limits = DrawLimits::work_out(self.gl, object, &limits, &format, Some(&instances));
-            list = Some(PlacedList { instances, format });
+            limits = DrawLimits::compute(self.gl, object, &limits, &format, Some(&instances));
+            list = Some(BoundInstances { instances, format });
         } else if limits.is_void() {
             let format = &object.data().contents.format;
-            limits = DrawLimits::work_out(self.gl, object, &limits, format, None);
+            limits = DrawLimits::compute(self.gl, object, &limits, format, None);
             object.set_limits(limits);
         }
         draw(Bindings { array, list: list.as_ref() }, &limits)
@@ -61,7 +61,8 @@ impl Bindings<'_> {
         }
     }
 
-    /// With a list, a draw that names no number of instances draws all from its base on.
+    /// Fills in the number of instances, if there is a list and `draw` names none. It is the rest of
+    /// the list from the base instance on.
     #[inline(always)]
     pub fn complete(self, draw: Draw) -> Draw {
         match (self.list, draw.instances) {
@@ -74,7 +75,7 @@ impl Bindings<'_> {
     }
 }
 
-impl PlacedList<'_> {
+impl BoundInstances<'_> {
     pub fn binding(&self) -> ListBinding {
         let Instances { buffer, first, .. } = self.instances;
         ListBinding {
@@ -87,8 +88,8 @@ impl PlacedList<'_> {
 
 impl Instances<'_> {
     /// The elements of the list that its buffer holds now.
-    pub(super) fn supply(&self) -> Supply {
+    pub(super) fn available(&self) -> Available {
         let elements = self.len.min(self.buffer.len().saturating_sub(self.first));
-        Supply { elements: elements.try_into().unwrap_or(u32::MAX), divisor: 1, location: None }
+        Available { elements: elements.try_into().unwrap_or(u32::MAX), divisor: 1, location: None }
     }
 }

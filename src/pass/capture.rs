@@ -173,7 +173,7 @@ impl Pass<'_> {
                 return Err(Error::CaptureTooSmall { buffer, needed, room });
             }
             if needed == 0 {
-                self.check_feeds(program, bindings, limits)?;
+                self.check_inputs_and_buffers(program, bindings, limits)?;
                 return Ok(Captured::known(0));
             }
 
@@ -195,7 +195,7 @@ impl Pass<'_> {
                 captured.queries(),
             );
             // SAFETY: the call has been checked.
-            unsafe { self.submit_any(program, bindings, limits, &call) }?;
+            unsafe { self.submit(program, bindings, limits, &call) }?;
             Ok(captured)
         })
     }

@@ -16,7 +16,7 @@ enum Count {
     Known(usize),
     /// The GPU counts the primitives.
     Queried(Queried),
-    /// Other code had a query running, so we could have none.
+    /// Other code had a query of primitives running, and GL allows only one at a time.
     Unknown,
 }
 
@@ -54,7 +54,7 @@ impl Captured {
         Self(Count::Known(vertices))
     }
 
-    /// For a capture of `primitive`s into `room` vertices of `buffer`, which has yet to run.
+    /// Makes the queries for a coming capture of `primitive`s into `room` vertices of `buffer`.
     pub(super) fn counted(
         gl: &Context,
         driver: &Driver,

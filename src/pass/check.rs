@@ -25,7 +25,7 @@ impl DrawLimits {
     #[inline(always)]
     pub(super) fn allow(&self, draw: &Draw, span: Option<IndexSpan>) -> bool {
         if draw.is_all() {
-            // This verdict is worked out ahead too.
+            // This answer was computed along with the limits.
             return self.allows_all;
         }
         self.allow_range(draw, span)
@@ -45,10 +45,10 @@ impl DrawLimits {
         if !is_indexed {
             return self.allow_vertices(draw, start, end);
         }
-        // An array without an index buffer has a range of indices that fits no vertices.
         if end > self.count {
             return false;
         }
+        // An array without an index buffer fails below, since its range of indices fits no vertices.
         match span {
             Some(span) => {
                 self.allow_indices(draw, IndexRange::of(span, false))
@@ -208,9 +208,9 @@ impl DrawLimits {
         self.instance_elements != u32::MAX
     }
 
-    /// Works out the limits of `array` in `format`, which is its own or was made for `list`.
-    /// `old` are the limits that it had before.
-    pub(super) fn work_out(
+    /// Computes the limits of `array` in `format`, which is its own or was made for `list`. The
+    /// array's id and GL name are taken from `old`.
+    pub(super) fn compute(
         gl: &Context,
         array: &Array,
         old: &Self,
@@ -223,16 +223,16 @@ impl DrawLimits {
         let mut instances = MAX_COUNT;
         let mut instance_elements = u32::MAX;
         if let Some(list) = list {
-            instance_elements = list.supply().elements.min(MAX_COUNT);
+            instance_elements = list.available().elements.min(MAX_COUNT);
             instances = instance_elements;
         }
-        for supply in data.contents.binding_supplies(format) {
-            if supply.divisor == 0 {
+        for available in data.contents.available_by_binding(format) {
+            if available.divisor == 0 {
                 has_vertex_buffer = true;
-                vertices = vertices.min(supply.elements);
+                vertices = vertices.min(available.elements);
             } else {
-                instances = u64::from(instances).min(supply.instances(0)) as u32;
-                instance_elements = instance_elements.min(supply.elements).min(MAX_COUNT);
+                instances = u64::from(instances).min(available.instances(0)) as u32;
+                instance_elements = instance_elements.min(available.elements).min(MAX_COUNT);
             }
         }
 

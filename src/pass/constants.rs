@@ -94,7 +94,7 @@ impl Pass<'_> {
         for (location, constant) in locations.zip(new) {
             let old = own[location as usize].replace(constant);
             state.current_values.set(driver, location, &constant);
-            // The pipeline stands only if this gives a new value to a constant that it has checked.
+            // The pipeline needs no new check if only the value of a constant that it reads has changed.
             let is_same_format = old.is_some_and(|old| old.format == constant.format);
             if !is_same_format || !state.reads_pass_constant(location) || self.instances.is_some() {
                 state.forget_pipeline();

@@ -10,7 +10,7 @@ use super::{
     workarounds::check_instance_cap,
 };
 use crate::{
-    array::{Contents, DrawLimits, Format, Supply},
+    array::{Available, Contents, DrawLimits, Format},
     capability::Capability,
     context::Context,
     driver::{DrawCall, Topology, restarts_unasked},
@@ -39,14 +39,15 @@ impl Pass<'_> {
             return Ok(None);
         };
         let contents = &bindings.array.object.data().contents;
-        let checker = Checker::new(self.gl, bindings, contents);
+        let exact = ExactLimits::new(self.gl, bindings, contents);
         let call = match (&contents.indices, call.index_type) {
             (Some(indices), Some(_)) => {
                 let span = match span {
                     Some(span) => span,
-                    // A refusal is settled by the range's own indices, which may all be restarts.
-                    None if checker.holds_indices(&call, indices.whole())
-                        && checker.check_instances(&call).is_ok() =>
+                    // The whole buffer's span can pass a draw but not refuse one. A refusal needs the
+                    // range's own indices, which may be in range or may all be restarts.
+                    None if exact.holds_indices(&call, indices.whole())
+                        && exact.check_instances(&call).is_ok() =>
                     {
                         indices.whole()
                     }
@@ -59,14 +60,14 @@ impl Pass<'_> {
                     // All of its indices restart.
                     return Ok(None);
                 }
-                if !checker.holds_indices(&call, span) {
-                    return Err(checker.bad_index(&call, span));
+                if !exact.holds_indices(&call, span) {
+                    return Err(exact.bad_index(&call, span));
                 }
-                cut_index_bounds(call, checker.vertex_end())
+                cut_index_bounds(call, exact.vertex_end())
             }
             _ => call,
         };
-        checker.check_instances(&call)?;
+        exact.check_instances(&call)?;
         Ok(Some(call))
     }
 
@@ -81,7 +82,7 @@ impl Pass<'_> {
         let call = self.check_all_but_indices(program, bindings, limits, draw)?;
         if let Some(call) = &call {
             let contents = &bindings.array.object.data().contents;
-            Checker::new(self.gl, bindings, contents).check_instances(call)?;
+            ExactLimits::new(self.gl, bindings, contents).check_instances(call)?;
         }
         Ok(call)
     }
@@ -105,10 +106,10 @@ impl Pass<'_> {
         let topology = Topology::new(draw.primitive.unwrap_or(data.primitive), restart);
         self.check_pipeline(program, bindings, limits, topology)?;
 
-        let checker = Checker::new(self.gl, bindings, &data.contents);
+        let exact = ExactLimits::new(self.gl, bindings, &data.contents);
         let (start, end) = match (draw.extent, indices) {
             (Extent::All, Some(indices)) => (0, saturate(indices.storage.len() as u64)),
-            (Extent::All, None) => match checker.vertices {
+            (Extent::All, None) => match exact.vertices {
                 Some(vertices) => (0, vertices),
                 None => return Err(Error::UnboundedDraw { array: array.handle.to_string() }),
             },
@@ -117,14 +118,14 @@ impl Pass<'_> {
             }
             (Extent::Arrays(start, end) | Extent::Elements(start, end), _) => (start, end),
         };
-        let count = length("vertices or indices", start, end)?;
+        let count = range_len("vertices or indices", start, end)?;
         let instances = match (draw.instances, draw.extent) {
             (Some(instances), _) => instances,
-            (None, Extent::All) => checker.most_instances(draw.base_instance).map_or(1, saturate),
+            (None, Extent::All) => exact.most_instances(draw.base_instance).map_or(1, saturate),
             (None, _) => 1,
         };
         if let Some((least, greatest)) = draw.index_bounds {
-            length("index bounds", least, greatest)?;
+            range_len("index bounds", least, greatest)?;
         }
         if count == 0 || instances == 0 {
             return Ok(None);
@@ -143,46 +144,50 @@ impl Pass<'_> {
         };
         if let Some(indices) = indices {
             indices.storage.range(start as usize..end as usize)?;
-            checker.check_base_vertex(draw.base_vertex)?;
+            exact.check_base_vertex(draw.base_vertex)?;
         } else {
             let first = i64::from(start) + i64::from(draw.base_vertex);
-            checker.check_vertices(first, count)?;
+            exact.check_vertices(first, count)?;
             call.first = first as u32;
             call.base_vertex = 0;
         }
         Error::check_limit("the number of indices", count.into(), COUNTS, "GLsizei")?;
         Error::check_limit("the number of instances", instances.into(), COUNTS, "GLsizei")?;
-        check_instance_cap(program, &checker.format.faults, &call)?;
+        check_instance_cap(program, &exact.format.faults, &call)?;
         Ok(Some(call))
     }
 }
 
-/// The exact supplies of some bindings.
-struct Checker<'a> {
+/// What a draw may read of its buffers. Unlike [`DrawLimits`] it errs on neither side, and it can name
+/// the attribute that is too short.
+struct ExactLimits<'a> {
     gl: &'a Context,
     bindings: Bindings<'a>,
     contents: &'a Contents,
     format: Rc<Format>,
-    /// `None` if no attribute advances with the vertices.
+    /// This is `None` if no attribute advances with the vertices.
     vertices: Option<u32>,
 }
 
-impl<'a> Checker<'a> {
+impl<'a> ExactLimits<'a> {
     fn new(gl: &'a Context, bindings: Bindings<'a>, contents: &'a Contents) -> Self {
         let format = bindings.format();
-        let per_vertex = contents.binding_supplies(&format).filter(|supply| supply.divisor == 0);
-        let vertices = per_vertex.map(|supply| supply.elements).min();
+        let per_vertex =
+            contents.available_by_binding(&format).filter(|available| available.divisor == 0);
+        let vertices = per_vertex.map(|available| available.elements).min();
         Self { gl, bindings, contents, format, vertices }
     }
 
-    fn list_supply(&self) -> Option<Supply> {
-        Some(self.bindings.list?.instances.supply())
+    fn available_in_list(&self) -> Option<Available> {
+        Some(self.bindings.list?.instances.available())
     }
 
     /// The most instances that can be drawn from `base`, or `None` if nothing limits them.
     fn most_instances(&self, base: u32) -> Option<u64> {
-        let supplies = self.contents.binding_supplies(&self.format).chain(self.list_supply());
-        supplies.filter(|supply| supply.divisor != 0).map(|supply| supply.instances(base)).min()
+        let all = self.contents.available_by_binding(&self.format).chain(self.available_in_list());
+        all.filter(|available| available.divisor != 0)
+            .map(|available| available.instances(base))
+            .min()
     }
 
     fn check_instances(&self, call: &DrawCall) -> Result<(), Error> {
@@ -190,16 +195,16 @@ impl<'a> Checker<'a> {
         if self.most_instances(base_instance).is_none_or(|most| u64::from(instances) <= most) {
             return Ok(());
         }
-        let supplies = self.contents.attrib_supplies(&self.format).chain(self.list_supply());
-        let per_instance = supplies.filter(|supply| supply.divisor != 0);
-        let shortest = per_instance.min_by_key(|supply| supply.instances(base_instance));
-        let divisor = shortest.map_or(1, |supply| supply.divisor);
+        let all = self.contents.available_by_attrib(&self.format).chain(self.available_in_list());
+        let per_instance = all.filter(|available| available.divisor != 0);
+        let shortest = per_instance.min_by_key(|available| available.instances(base_instance));
+        let divisor = shortest.map_or(1, |available| available.divisor);
         Err(Error::InstanceOutOfRange {
             instances,
             divisor,
             base_instance,
             element: u64::from((instances - 1) / divisor) + u64::from(base_instance),
-            count: shortest.map_or(0, |supply| supply.elements),
+            count: shortest.map_or(0, |available| available.elements),
             supply: self.describe(shortest),
         })
     }
@@ -245,7 +250,7 @@ impl<'a> Checker<'a> {
         end != 0 && is_valid(span.least()) && is_valid((end - 1) as u32)
     }
 
-    /// `span` has indices, and they are not all [held](Self::holds_indices).
+    /// The error for a `span` that has indices, and that has failed [`holds_indices`](Self::holds_indices).
     fn bad_index(&self, call: &DrawCall, span: IndexSpan) -> Error {
         let highest = (span.end(call.topology.restarts()) - 1) as u32;
         for index in [highest, span.least()] {
@@ -278,22 +283,27 @@ impl<'a> Checker<'a> {
 
     /// Names the attribute that has the fewest vertices.
     fn describe_vertices(&self) -> String {
-        let supplies = self.contents.attrib_supplies(&self.format);
-        let per_vertex = supplies.filter(|supply| supply.divisor == 0);
-        self.describe(per_vertex.min_by_key(|supply| supply.elements))
+        let all = self.contents.available_by_attrib(&self.format);
+        let per_vertex = all.filter(|available| available.divisor == 0);
+        self.describe(per_vertex.min_by_key(|available| available.elements))
     }
 
-    fn describe(&self, supply: Option<Supply>) -> String {
-        match (supply.map(|supply| supply.location), self.bindings.list) {
-            (Some(Some(location)), _) => self.contents.describe_attrib(&self.format, location),
-            (Some(None), Some(list)) => format!("the list in {}", list.instances.buffer),
-            _ => self.bindings.array.object.handle.to_string(),
+    fn describe(&self, available: Option<Available>) -> String {
+        if let Some(available) = available {
+            if let Some(location) = available.location {
+                return self.contents.describe_attrib(&self.format, location);
+            }
+            if let Some(list) = self.bindings.list {
+                return format!("the list in {}", list.instances.buffer);
+            }
         }
+        self.bindings.array.object.handle.to_string()
     }
 }
 
+/// The length of `start..end`, which an error calls `what` if it is reversed.
 #[inline]
-pub(crate) fn length(what: &'static str, start: u32, end: u32) -> Result<u32, Error> {
+pub(crate) fn range_len(what: &'static str, start: u32, end: u32) -> Result<u32, Error> {
     if start <= end { Ok(end - start) } else { Err(Error::ReversedRange { what, start, end }) }
 }
 

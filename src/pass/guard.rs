@@ -31,7 +31,7 @@ impl Context {
     /// If a headless context cannot be made current.
     pub fn save_state(&self) -> Result<StateGuard<'_>, Error> {
         let mut saved = self.current()?.save_state();
-        self.passes.disown(&mut saved);
+        self.passes.remove_own_state(&mut saved);
         Ok(StateGuard { gl: self, saved })
     }
 }

@@ -27,7 +27,7 @@ pub use capture::Capture;
 pub use captured::Captured;
 pub use draw::Draw;
 pub(crate) use draw::Extent;
-pub(crate) use exact::length;
+pub(crate) use exact::range_len;
 pub use guard::StateGuard;
 pub(crate) use state::PassState;
 
@@ -71,11 +71,11 @@ use crate::{
 #[must_use = "a pass does nothing until it draws"]
 pub struct Pass<'gl> {
     gl: &'gl Context,
-    /// By location. A pass with instances borrows those of the pass that it came from.
+    /// The constants by location. A pass with instances borrows those of the pass that it came from.
     constants: Cow<'gl, [Option<Constant>]>,
-    /// `Some` in a pass that came from [`with_instances`](Self::with_instances).
+    /// This is `Some` in a pass that came from [`with_instances`](Self::with_instances).
     instances: Option<Instances<'gl>>,
-    /// Whether it has no instances, and a context that is current without our doing.
+    /// Whether a draw can skip `get_ready`: there are no instances, and the context is always current.
     is_always_ready: bool,
 }
 
@@ -113,7 +113,7 @@ impl<'gl> Pass<'gl> {
         mesh: &impl Drawable,
         draw: Draw,
     ) -> Result<(), Error> {
-        // SAFETY: it claims no span.
+        // SAFETY: the contract is about a span, and none is passed.
         unsafe { self.draw_one(program, VertexArray::of(mesh), draw, None) }
     }
 
@@ -130,7 +130,7 @@ impl<'gl> Pass<'gl> {
         mesh: &impl Drawable,
         draws: &[Draw],
     ) -> Result<(), Error> {
-        // SAFETY: it claims no span.
+        // SAFETY: the contract is about a span, and none is passed.
         unsafe { self.draw_many(program, VertexArray::of(mesh), draws, |&draw| Ok((draw, None))) }
     }
 
@@ -240,7 +240,7 @@ impl<'gl> Pass<'gl> {
 impl Drop for Pass<'_> {
     #[inline]
     fn drop(&mut self) {
-        // One with instances is a part of the pass that it came from.
+        // A pass with instances is a part of the pass that it came from.
         if self.instances.is_none() {
             self.end();
         }

@@ -26,7 +26,7 @@ impl Pass<'_> {
         draw_of: impl Fn(&T) -> Result<(Draw, Option<IndexSpan>), Error>,
     ) -> Result<(), Error> {
         self.with_bindings(program, array, |bindings, limits| {
-            self.check_feeds(program, bindings, limits)?;
+            self.check_inputs_and_buffers(program, bindings, limits)?;
             let mut calls = self.gl.passes.scratch.calls.borrow_mut();
             calls.clear();
             for item in items {
@@ -65,7 +65,7 @@ impl Pass<'_> {
         refusal: impl Fn(&T) -> Error,
     ) -> Result<(), Error> {
         self.with_bindings(program, array, |bindings, limits| {
-            self.check_feeds(program, bindings, limits)?;
+            self.check_inputs_and_buffers(program, bindings, limits)?;
             // A restart could leave part of a primitive over, however many indices there are.
             let may_join = !limits.topology.restarts() && !program.sees_ranges;
             let joined_size = if may_join { limits.topology.primitive().list_size() } else { None };
@@ -102,6 +102,8 @@ impl Pass<'_> {
         })
     }
 
+    /// Makes neighbouring calls of a list, as one multi-draw where the context allows.
+    ///
     /// # Safety
     ///
     /// As for [`submit`](Self::submit), for each call. They share a topology and an index type.
@@ -140,7 +142,7 @@ impl Pass<'_> {
         }
         for call in calls {
             // SAFETY: the caller's contract.
-            unsafe { self.submit_any(program, bindings, limits, call) }?;
+            unsafe { self.submit(program, bindings, limits, call) }?;
         }
         Ok(())
     }
@@ -163,26 +165,28 @@ impl Pass<'_> {
         let has_call = self.gl.supports(Capability::MultiDraw)
             && (!limits.has_faults()
                 || bindings.format().faults.allows_multi_draw(index_type.is_some()));
-        if ranges.len() > 1 && !instanced && has_bases && has_call {
+        let can_multi_draw = ranges.len() > 1 && !instanced && has_call;
+        if can_multi_draw && has_bases {
             let driver = self.bind(program, bindings, limits, topology, Shift::default())?;
             // SAFETY: the caller's contract, and the context has the call and the base.
             unsafe { driver.multi_draw(topology, index_type, ranges) };
             return Ok(());
         }
         // Browsers have multi-draw without a base vertex, so each base gets a call and a shift.
-        let goes_by_base = IN_BROWSER && ranges.len() > 1 && !instanced && has_call;
-        if let (true, Some(index_type)) = (goes_by_base, index_type) {
-            for (base, run) in ranges.runs_of_one_base() {
-                let shift = Shift { vertices: base, instances: 0 };
-                let driver = self.bind(program, bindings, limits, topology, shift)?;
-                // SAFETY: the caller's contract, and the shift fetches the same bytes as the base.
-                unsafe { driver.multi_draw_without_base(topology, index_type, ranges, run) };
+        if IN_BROWSER && can_multi_draw {
+            if let Some(index_type) = index_type {
+                for (base, run) in ranges.runs_of_one_base() {
+                    let shift = Shift { vertices: base, instances: 0 };
+                    let driver = self.bind(program, bindings, limits, topology, shift)?;
+                    // SAFETY: the caller's contract, and the shift fetches the same bytes as the base.
+                    unsafe { driver.multi_draw_without_base(topology, index_type, ranges, run) };
+                }
+                return Ok(());
             }
-            return Ok(());
         }
         for call in ranges.calls(template) {
             // SAFETY: the caller's contract.
-            unsafe { self.submit_any(program, bindings, limits, &call) }?;
+            unsafe { self.submit(program, bindings, limits, &call) }?;
         }
         Ok(())
     }

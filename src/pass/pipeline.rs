@@ -23,12 +23,12 @@ impl Pass<'_> {
         array: &VertexArray,
         topology: Topology,
     ) -> bool {
-        // SAFETY: the key is the last that is read of them, before anything is called.
+        // SAFETY: the limits are last read for the key, which comes before any GL call.
         let limits = unsafe { array.limits_in_place() };
-        match program.verdicts.accepted(limits.signature_slot, limits.pipeline.id()) {
+        match program.match_cache.accepted(limits.signature_slot, limits.pipeline.id()) {
             Some(enabled)
                 if program.locations & !enabled == 0
-                    && program.verdicts.takes_mode(topology.mode())
+                    && program.match_cache.takes_mode(topology.mode())
                     && program.context == self.gl.id =>
             {
                 self.apply_pipeline(program, limits.pipeline_for(topology), enabled, topology);
@@ -38,7 +38,7 @@ impl Pass<'_> {
         }
     }
 
-    /// For a first meeting, and for a program that reads constants.
+    /// The full check, for a program that has not met this format or topology, or that reads constants.
     #[inline(never)]
     fn switch_to_new_pipeline(
         &self,
@@ -61,9 +61,9 @@ impl Pass<'_> {
         let enabled = self.check_inputs(program, bindings, limits)?;
         self.check_topology(program, topology)?;
         self.apply_pipeline(program, limits.pipeline_for(topology), enabled, topology);
-        let unfed = program.locations & !enabled;
-        if unfed != 0 {
-            self.set_constants(bindings, limits.pipeline_for(topology), unfed);
+        let needs_constant = program.locations & !enabled;
+        if needs_constant != 0 {
+            self.set_constants(bindings, limits.pipeline_for(topology), needs_constant);
         }
         Ok(())
     }
@@ -91,12 +91,12 @@ impl Pass<'_> {
         limits: &DrawLimits,
         topology: Topology,
     ) -> Result<(), Error> {
-        self.check_feeds(program, bindings, limits)?;
+        self.check_inputs_and_buffers(program, bindings, limits)?;
         self.check_topology(program, topology)
     }
 
-    /// Refuses an input that is not fed, and an enabled attribute that has no buffer.
-    pub(super) fn check_feeds(
+    /// Refuses an input that has no attribute or constant, and an enabled attribute that has no buffer.
+    pub(super) fn check_inputs_and_buffers(
         &self,
         program: &Program,
         bindings: Bindings<'_>,
@@ -123,13 +123,14 @@ impl Pass<'_> {
     ) -> Result<u64, Error> {
         program.check_context(self.gl)?;
         // A program only ever accepts the signatures of its own context.
-        let enabled = match program.verdicts.accepted(limits.signature_slot, limits.pipeline.id()) {
-            Some(enabled) => enabled,
-            None => self.check_signature(program, bindings)?,
-        };
-        let unfed = program.locations & !enabled;
-        if unfed != 0 {
-            self.check_constants(program, bindings, unfed)?;
+        let enabled =
+            match program.match_cache.accepted(limits.signature_slot, limits.pipeline.id()) {
+                Some(enabled) => enabled,
+                None => self.check_signature(program, bindings)?,
+            };
+        let needs_constant = program.locations & !enabled;
+        if needs_constant != 0 {
+            self.check_constants(program, bindings, needs_constant)?;
         }
         Ok(enabled)
     }
@@ -140,10 +141,10 @@ impl Pass<'_> {
         let array = &bindings.array.object;
         array.check_context(self.gl)?;
         let signature = &bindings.format().signature;
-        if program.verdicts.accepted(signature.slot, signature.id).is_none() {
+        if program.match_cache.accepted(signature.slot, signature.id).is_none() {
             let driver = self.gl.assume_current();
-            let verdict = program.accept(driver, signature, &array.handle);
-            verdict.map_err(|error| error.unless_lost(driver))?;
+            let accepted = program.accept(driver, signature, &array.handle);
+            accepted.map_err(|error| error.unless_lost(driver))?;
             if COMPARES {
                 let warning = program.flat_slice_warning(signature, &array.handle);
                 self.gl.passes.warnings.borrow_mut().extend(warning);
@@ -152,7 +153,8 @@ impl Pass<'_> {
         Ok(signature.locations)
     }
 
-    /// `locations` has a bit for each that the program reads and no attribute feeds.
+    /// Refuses an input that lacks a constant of its class. `locations` has a bit for each location
+    /// that the program reads and that has no enabled attribute.
     #[inline(never)]
     fn check_constants(
         &self,
@@ -166,7 +168,12 @@ impl Pass<'_> {
             let Some(constant) = data.constants.get(location).or(self.constant(location)) else {
                 let format = bindings.format();
                 let is_disabled = format.is_specified(location);
-                return Err(program.unfed(location, format.fields(), is_disabled, &array.handle));
+                return Err(program.unfed_input_error(
+                    location,
+                    format.fields(),
+                    is_disabled,
+                    &array.handle,
+                ));
             };
             program.check_constant(location, constant)?;
         }
@@ -208,7 +215,7 @@ impl Pass<'_> {
         program: &Program,
         topology: Topology,
     ) -> Result<(), Error> {
-        if program.verdicts.takes_mode(topology.mode()) {
+        if program.match_cache.takes_mode(topology.mode()) {
             return Ok(());
         }
         self.check_new_topology(program, topology)
@@ -220,7 +227,7 @@ impl Pass<'_> {
         program.check_primitive(self.gl, primitive)?;
         // For patches the size and restart matter too, so their mode is never taken as known.
         if !matches!(primitive, Primitive::Patches(_)) {
-            program.verdicts.accept_mode(topology.mode());
+            program.match_cache.accept_mode(topology.mode());
         } else if topology.restarts() {
             self.gl.require(Some(Capability::PatchRestart), "restart between patches")?;
         }

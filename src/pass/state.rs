@@ -13,10 +13,10 @@ use crate::{
     value::Constant,
 };
 
-/// Objects are known by their unique ids, and 0 is "unknown".
+/// The state that passes have set. Objects are known by their unique ids, and 0 means unknown.
 pub(crate) struct PassState {
     program: Cell<u64>,
-    /// With `program`, the pipeline that has been checked and set. A draw with this key needs no more.
+    /// The pipeline that has been checked and set for `program`. A draw with this key skips both steps.
     pipeline: Cell<PipelineKey>,
     topology: Cell<Topology>,
     /// A bit for each location where that pipeline reads a constant of the pass.
@@ -24,9 +24,10 @@ pub(crate) struct PassState {
     array: Cell<u64>,
     restart: Cell<Option<Restart>>,
     patch_vertices: Cell<u32>,
-    /// The array's name and the restart that a pass has set, and will undo when it ends.
-    left_array: Cell<u32>,
-    left_restart: Cell<bool>,
+    /// The GL name of the array that a pass has bound. Unlike `array`, this outlasts `invalidate`.
+    bound_by_pass: Cell<u32>,
+    /// Whether a pass has turned restart on, and has yet to turn it off.
+    restart_on_by_pass: Cell<bool>,
     /// How many passes are alive.
     pub(super) alive: Cell<usize>,
     pub(super) current_values: CurrentValues,
@@ -56,8 +57,8 @@ impl PassState {
             array: Cell::new(0),
             restart: Cell::new(None),
             patch_vertices: Cell::new(0),
-            left_array: Cell::new(0),
-            left_restart: Cell::new(false),
+            bound_by_pass: Cell::new(0),
+            restart_on_by_pass: Cell::new(false),
             alive: Cell::new(0),
             current_values: CurrentValues::new(max_attribs),
             sampler: Sampler::new(strict_shadow),
@@ -132,7 +133,8 @@ impl PassState {
 
     #[inline(never)]
     fn change_program_or_topology(&self, driver: &Driver, program: &Program, topology: Topology) {
-        if self.program.replace(program.id) != program.id {
+        if self.program.get() != program.id {
+            self.program.set(program.id);
             driver.use_program(program.gl_name());
         }
         if self.topology.get() == topology {
@@ -141,7 +143,8 @@ impl PassState {
         self.topology.set(topology);
         self.set_restart(driver, topology.restart());
         if let Primitive::Patches(vertices) = topology.primitive() {
-            if self.patch_vertices.replace(vertices) != vertices {
+            if self.patch_vertices.get() != vertices {
+                self.patch_vertices.set(vertices);
                 driver.set_patch_vertices(vertices);
             }
         }
@@ -151,25 +154,25 @@ impl PassState {
     pub(super) fn bind_array(&self, driver: &Driver, id: u64, name: u32) {
         if self.array.get() != id {
             self.array.set(id);
-            self.left_array.set(name);
+            self.bound_by_pass.set(name);
             driver.bind_array(name);
         }
     }
 
     /// Unbinds the array, turns restart off, and forgets everything.
     pub(super) fn end_pass(&self, driver: &Driver) {
-        self.left_array.set(0);
+        self.bound_by_pass.set(0);
         driver.bind_array(0);
         self.set_restart(driver, None);
         self.invalidate();
     }
 
     /// Takes what a running pass has set out of `saved`, so that it cannot outlast that pass.
-    pub(super) fn disown(&self, saved: &mut SavedState) {
-        if saved.array == self.left_array.get() {
+    pub(super) fn remove_own_state(&self, saved: &mut SavedState) {
+        if saved.array == self.bound_by_pass.get() {
             saved.array = 0;
         }
-        if self.left_restart.get() {
+        if self.restart_on_by_pass.get() {
             for (_, on) in &mut saved.restart {
                 *on = false;
             }
@@ -179,12 +182,12 @@ impl PassState {
     fn set_restart(&self, driver: &Driver, restart: Restart) {
         let old = self.restart.replace(Some(restart));
         if old != Some(restart) {
-            self.left_restart.set(restart.is_some());
+            self.restart_on_by_pass.set(restart.is_some());
             driver.set_restart(old, restart);
         }
     }
 
-    /// Whether we are known to have turned restart on.
+    /// Whether restart is known to be on.
     pub(super) fn restarts(&self) -> bool {
         matches!(self.restart.get(), Some(Some(_)))
     }

@@ -38,6 +38,7 @@ impl Pass<'_> {
         let state = &self.gl.passes;
         // SAFETY: each use below only reads some fields, and ends before the next call.
         let limits = || unsafe { array.limits_in_place() };
+        // These are steps 1 and 2. Only `get_ready` and `switch_pipeline` change anything.
         let is_ready = (self.is_always_ready || self.get_ready())
             && limits().allow(&draw, span.copied())
             && limits().have_bases(&draw)
@@ -50,7 +51,8 @@ impl Pass<'_> {
 
         let driver = self.gl.assume_current();
         state.bind_array(driver, limits().array, limits().name);
-        if state.sampler.is_due() {
+        let is_sampled = state.sampler.count_draw();
+        if is_sampled {
             self.compare_with(driver, program, array);
         }
         // SAFETY: the limits allow the call, and GL has its bases. They would be void if the array or
@@ -85,7 +87,7 @@ impl Pass<'_> {
         self.with_bindings(program, array, |bindings, limits| {
             match self.check_draw(program, bindings, limits, draw, span.copied())? {
                 // SAFETY: the call has been checked.
-                Some(call) => unsafe { self.submit_any(program, bindings, limits, &call) },
+                Some(call) => unsafe { self.submit(program, bindings, limits, &call) },
                 None => Ok(()),
             }
         })
@@ -112,7 +114,8 @@ impl Pass<'_> {
     ///
     /// # Safety
     ///
-    /// The bindings hold all that `call` fetches, and `limits` are theirs.
+    /// The bindings hold all that `call` fetches, `limits` are theirs, and the call has passed
+    /// [`check_draw`](Self::check_draw) or the check of the driver's cap on instances.
     #[inline(always)]
     pub(super) unsafe fn submit(
         &self,
@@ -121,6 +124,10 @@ impl Pass<'_> {
         limits: &DrawLimits,
         call: &DrawCall,
     ) -> Result<(), Error> {
+        if limits.has_faults() {
+            // SAFETY: the caller's contract.
+            return unsafe { self.submit_around_faults(program, bindings, limits, *call) };
+        }
         let (shift, call) = emulate_bases(limits, call);
         let driver = self.bind(program, bindings, limits, call.topology, shift)?;
         // SAFETY: the caller's contract. The shift fetches the same bytes as the bases that it takes
@@ -151,7 +158,8 @@ impl Pass<'_> {
         if needs_overrides || bindings.array.object.has_overrides() {
             set_overrides(driver, bindings, shift);
         }
-        if state.sampler.is_due() {
+        let is_sampled = state.sampler.count_draw();
+        if is_sampled {
             self.compare_with(driver, program, bindings.array);
         }
         Ok(driver)

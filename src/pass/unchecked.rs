@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Draw, Pass, length};
+use super::{Draw, Pass, range_len};
 use crate::{
     array::{Drawable, Shift, VertexArray},
     capability::Capability,
@@ -28,7 +28,7 @@ impl Pass<'_> {
         self.with_bindings(program, VertexArray::of(mesh), |bindings, limits| {
             match self.check_trusting_indices(program, bindings, limits, bindings.complete(draw))? {
                 // SAFETY: the caller vouches for the indices, and the rest has been checked.
-                Some(call) => unsafe { self.submit_any(program, bindings, limits, &call) },
+                Some(call) => unsafe { self.submit(program, bindings, limits, &call) },
                 None => Ok(()),
             }
         })
@@ -62,7 +62,7 @@ impl Pass<'_> {
         let array = VertexArray::of(mesh);
         let Range { start, end } = commands;
         self.gl.require(Some(Capability::DrawIndirect), "an indirect draw")?;
-        let count = length("commands", start, end)?;
+        let count = range_len("commands", start, end)?;
         // No buffer could hold more, and so the offset cannot overflow.
         Error::check_limit(
             "the end of the commands",

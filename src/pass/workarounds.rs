@@ -22,7 +22,8 @@ impl DrawLimits {
         self.vertices = 0;
     }
 
-    /// For limits that a draw has passed. An array that really has no vertices passes none.
+    /// Whether [`restrict_to`](Self::restrict_to) has marked these limits. Ask only after a draw has
+    /// passed its checks, since an array that really has no vertices gives `true` too.
     #[inline(always)]
     pub(super) fn has_faults(&self) -> bool {
         self.vertices == 0
@@ -44,35 +45,14 @@ pub(super) fn check_instance_cap(
 }
 
 impl Pass<'_> {
-    /// [`submit`](Self::submit) for a call that may meet a fault of the driver.
+    /// [`submit`](Self::submit) for an array that meets a fault of the driver.
     ///
     /// # Safety
     ///
-    /// As for [`submit`](Self::submit), and the call has passed [`check_instance_cap`].
-    #[inline(always)]
-    pub(super) unsafe fn submit_any(
-        &self,
-        program: &Program,
-        bindings: Bindings<'_>,
-        limits: &DrawLimits,
-        call: &DrawCall,
-    ) -> Result<(), Error> {
-        // SAFETY: the caller's contract.
-        unsafe {
-            if limits.has_faults() {
-                self.submit_around_faults(program, bindings, limits, *call)
-            } else {
-                self.submit(program, bindings, limits, call)
-            }
-        }
-    }
-
-    /// # Safety
-    ///
-    /// As for [`submit_any`](Self::submit_any).
+    /// As for [`submit`](Self::submit).
     #[cold]
     #[inline(never)]
-    unsafe fn submit_around_faults(
+    pub(super) unsafe fn submit_around_faults(
         &self,
         program: &Program,
         bindings: Bindings<'_>,
@@ -80,8 +60,9 @@ impl Pass<'_> {
         call: DrawCall,
     ) -> Result<(), Error> {
         let faults = bindings.format().faults;
-        // `gl_VertexID` lacks a first vertex that has been moved into the offsets. That is a lesser
-        // evil than reading past the instances, but not than a fault that few draws meet.
+        // Moving the first vertex into the offsets makes `gl_VertexID` start at 0. That is always better
+        // than reading past the instances. Few draws are dropped, so that fault is avoided only when
+        // the shader cannot tell.
         let moves_first =
             faults.first_moves_instances || (faults.first_drops_draw && !program.sees_vertex_id);
         let most = faults.instance_cap.map_or(u32::MAX, |cap| cap.most);

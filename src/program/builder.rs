@@ -1,7 +1,7 @@
 use std::ffi::CString;
 
 use super::{
-    Feed, Origin, Program, link,
+    EnabledAttrib, FieldColumn, Program, link,
     outputs::OutputPlan,
     source::{Dialect, Source},
 };
@@ -132,19 +132,24 @@ impl<'a> ProgramBuilder<'a> {
     /// layouts overlap or need too many locations, or a field cannot feed its input or be captured.
     /// An input that nothing feeds is an error only at a draw, since a constant may come.
     pub fn build(self, gl: &Context) -> Result<Program, Error> {
-        let feeds = feeds(gl, &self.layouts)?;
-        let bound = self.bound.iter().map(|&(name, index)| match link::is_input_name(name) {
-            true => Ok((name, index.within(gl)?)),
-            false => Err(Error::InvalidName { name: name.to_owned() }),
-        });
-        let bound = bound.collect::<Result<Vec<_>, _>>()?;
-        let varyings = self.varyings.iter().map(|&name| {
-            CString::new(name).map_err(|_| Error::InvalidName { name: name.to_owned() })
-        });
-        let mut varyings = varyings.collect::<Result<Vec<_>, _>>()?;
+        let attribs = attribs_of_layouts(gl, &self.layouts)?;
+        let mut bound = Vec::new();
+        for &(name, index) in &self.bound {
+            if !link::is_input_name(name) {
+                return Err(Error::InvalidName { name: name.to_owned() });
+            }
+            bound.push((name, index.within(gl)?));
+        }
+        let mut varyings = Vec::new();
+        for &name in &self.varyings {
+            let invalid = |_| Error::InvalidName { name: name.to_owned() };
+            varyings.push(CString::new(name).map_err(invalid)?);
+        }
         let mut plan = None;
         if let Some((layout, prefix)) = &self.captured {
-            varyings.clone_from(&plan.insert(OutputPlan::new(gl, layout, prefix)?).varyings);
+            let outputs = OutputPlan::new(gl, layout, prefix)?;
+            varyings.clone_from(&outputs.varyings);
+            plan = Some(outputs);
         }
         let mut sources = Vec::new();
         for (stage, texts) in &self.shaders {
@@ -153,14 +158,14 @@ impl<'a> ProgramBuilder<'a> {
         }
         let dialect = Dialect::new(gl.info().api, gl.info().version, &sources);
 
-        let driver = gl.acting()?;
+        let driver = gl.current_for_edit()?;
         let handle = gl.register(Object::Program(driver.create_program()), Ownership::Owned);
         for source in &sources {
             let text = source.with_header(dialect);
             let compiled = driver.attach_shader(handle.name(), source.stage, &text);
             compiled.map_err(|log| source.error(log).unless_lost(driver))?;
         }
-        let inputs = match link::link(driver, handle.name(), &feeds, &bound, &varyings) {
+        let inputs = match link::link(driver, handle.name(), &attribs, &bound, &varyings) {
             Ok(inputs) => inputs,
             Err(error) => {
                 let missing = plan.and_then(|plan| plan.missing_output(driver, handle.name()));
@@ -168,7 +173,8 @@ impl<'a> ProgramBuilder<'a> {
             }
         };
         if !varyings.is_empty() {
-            // The first draw may come while feedback runs, when no copy could be given varyings.
+            // `is_explicit` links a copy, which cannot be given varyings while feedback runs. The
+            // first draw may come at such a time, so ask now. Each input keeps its answer.
             for input in &inputs {
                 link::is_explicit(driver, handle.name(), &varyings, input);
             }
@@ -177,7 +183,7 @@ impl<'a> ProgramBuilder<'a> {
         let mut program = Program::wrap(driver, handle, inputs, stages, Some(varyings));
         let texts: Vec<&str> = sources.iter().map(|source| source.body.as_str()).collect();
         program.read_sources(&texts);
-        program.check_named_inputs(&feeds)?;
+        program.check_named_inputs(&attribs)?;
         if let Some(plan) = plan {
             program.outputs = Some(plan.check(driver, program.gl_name(), &texts)?);
         }
@@ -185,24 +191,25 @@ impl<'a> ProgramBuilder<'a> {
     }
 }
 
-/// What an array supplies once these layouts have been attached to it.
-fn feeds(gl: &Context, layouts: &[Layout]) -> Result<Vec<Feed>, Error> {
-    let (mut feeds, mut next) = (Vec::<Feed>::new(), 0);
+/// The attributes that an array has once these layouts have been attached to it.
+fn attribs_of_layouts(gl: &Context, layouts: &[Layout]) -> Result<Vec<EnabledAttrib>, Error> {
+    let mut attribs: Vec<EnabledAttrib> = Vec::new();
+    let mut next = 0;
     for layout in layouts {
         layout.check()?;
         gl.check_locations(layout, next)?;
-        for (location, origin) in Origin::columns(layout, next) {
-            let field = origin.field();
-            for earlier in &feeds {
-                let Some(other) = &earlier.origin else { continue };
+        for (location, column) in FieldColumn::with_locations(layout, next) {
+            let field = column.field();
+            for earlier in &attribs {
+                let Some(other) = &earlier.column else { continue };
                 if earlier.location == location {
                     return Err(LayoutError::overlap(other.field(), field, location).into());
                 }
-                other.check_distinct_names(&origin)?;
+                other.check_distinct_names(&column)?;
             }
-            feeds.push(Feed { location, format: field.format(), origin: Some(origin) });
+            attribs.push(EnabledAttrib { location, format: field.format(), column: Some(column) });
         }
         next = layout.end_location(next);
     }
-    Ok(feeds)
+    Ok(attribs)
 }

@@ -5,7 +5,7 @@
 
 use std::ffi::CString;
 
-use super::{Feed, ShaderInput, input::location_mask};
+use super::{EnabledAttrib, ShaderInput, input::location_mask};
 use crate::{
     driver::{Driver, Object},
     error::Error,
@@ -24,15 +24,19 @@ pub(super) fn is_input_name(name: &str) -> bool {
 pub(super) fn link(
     driver: &Driver,
     program: u32,
-    feeds: &[Feed],
+    attribs: &[EnabledAttrib],
     bound: &[(&str, u32)],
     varyings: &[CString],
 ) -> Result<Vec<ShaderInput>, Error> {
-    let fields = feeds.iter().filter_map(|feed| {
-        let origin = feed.origin.as_ref().filter(|origin| origin.column == 0)?;
-        Some((origin.field().name().filter(|name| is_input_name(name))?, feed.location))
-    });
-    let names: Vec<_> = fields.chain(bound.iter().copied()).collect();
+    let mut names = Vec::new();
+    for attrib in attribs {
+        let Some(column) = &attrib.column else { continue };
+        let Some(name) = column.field().name() else { continue };
+        if column.index == 0 && is_input_name(name) {
+            names.push((name, attrib.location));
+        }
+    }
+    names.extend_from_slice(bound);
     for &(name, location) in &names {
         driver.bind_attrib_location(program, location, name);
     }
@@ -40,28 +44,25 @@ pub(super) fn link(
     let mut inputs = link_with(driver, program, varyings).map_err(failure)?;
 
     let max_attribs = driver.features().limits.max_attribs;
-    let supplied = feeds.iter().fold(0, |mask, feed| mask | 1 << feed.location);
+    let supplied = attribs.iter().fold(0, |mask, attrib| mask | 1 << attrib.location);
     let mut taken = inputs.iter().fold(supplied, |mask, input| mask | input.mask());
     let is_bound = |input: &ShaderInput| names.iter().any(|&(name, _)| name == input.name());
     let mut unbound = inputs.clone();
     unbound.retain(|input| !is_bound(input) && !input.is_built_in());
 
     let mut moves = move_away(driver, program, &unbound, supplied, taken);
-    let mut needs_link = !moves.is_empty();
-    while needs_link {
-        match (link_with(driver, program, varyings), moves.first()) {
-            (Ok(relinked), _) => {
-                inputs = relinked;
-                needs_link = false;
-            }
+    if !moves.is_empty() {
+        inputs = loop {
+            let log = match link_with(driver, program, varyings) {
+                Ok(relinked) => break relinked,
+                Err(log) => log,
+            };
             // On ES, an unused input keeps its explicit location, and GL does not list it. Only a
             // failed link shows that one is in the way, so try again further down.
-            (Err(_), Some(first)) => {
-                taken |= 1 << (first.to + first.input.columns() - 1);
-                moves = move_away(driver, program, &unbound, supplied, taken);
-            }
-            (Err(log), None) => return Err(failure(log)),
-        }
+            let Some(first) = moves.first() else { return Err(failure(log)) };
+            taken |= 1 << (first.to + first.input.columns() - 1);
+            moves = move_away(driver, program, &unbound, supplied, taken);
+        };
     }
 
     for input in &inputs {
@@ -98,13 +99,15 @@ fn move_away<'a>(
     let max_attribs = driver.features().limits.max_attribs;
     let mut moves = Vec::new();
     for input in inputs {
-        let mut starts = 0..(max_attribs + 1).saturating_sub(input.columns());
-        let free = starts.rfind(|&first| location_mask(first, input.columns()) & taken == 0);
         let mut location = input.location();
-        if let (Some(to), true) = (free, input.mask() & supplied != 0) {
-            location = to;
-            taken |= location_mask(to, input.columns());
-            moves.push(Move { input, to });
+        if input.mask() & supplied != 0 {
+            let mut starts = 0..(max_attribs + 1).saturating_sub(input.columns());
+            let free = starts.rfind(|&first| location_mask(first, input.columns()) & taken == 0);
+            if let Some(to) = free {
+                location = to;
+                taken |= location_mask(to, input.columns());
+                moves.push(Move { input, to });
+            }
         }
         driver.bind_attrib_location(program, location, input.name());
     }
@@ -118,14 +121,18 @@ pub(super) fn is_explicit(
     varyings: &[CString],
     input: &ShaderInput,
 ) -> bool {
-    let explicit = input.explicit.get().unwrap_or_else(|| {
-        let copy = driver.copy_program(program);
-        driver.bind_attrib_location(copy, u32::from(input.location() == 0), input.name());
-        // A copy that fails to link has taken the binding, and collided with another input.
-        let inputs = link_with(driver, copy, varyings).unwrap_or_default();
-        driver.delete(Object::Program(copy));
-        inputs.iter().any(|copy| (copy.name(), copy.location()) == (input.name(), input.location()))
-    });
+    if let Some(explicit) = input.explicit.get() {
+        return explicit;
+    }
+    let copy = driver.copy_program(program);
+    let elsewhere = if input.location() == 0 { 1 } else { 0 };
+    driver.bind_attrib_location(copy, elsewhere, input.name());
+    // A copy that fails to link has taken the binding, and collided with another input.
+    let inputs = link_with(driver, copy, varyings).unwrap_or_default();
+    driver.delete(Object::Program(copy));
+    let explicit = inputs
+        .iter()
+        .any(|copy| copy.name() == input.name() && copy.location() == input.location());
     input.explicit.set(Some(explicit));
     explicit
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{Feed, Origin, Program, ShaderInput, Signature, link, suggest};
+use super::{EnabledAttrib, FieldColumn, Program, ShaderInput, Signature, link, suggest};
 use crate::{
     driver::Driver,
     error::Error,
@@ -12,28 +12,28 @@ use crate::{
 };
 
 impl Program {
-    /// Checks every input that `signature` feeds. The full check runs once for each signature.
+    /// Checks every input that has an attribute in `signature`, and remembers a signature that passes.
     pub(crate) fn accept(
         &self,
         driver: &Driver,
         signature: &Signature,
         array: impl Display,
     ) -> Result<(), Error> {
-        if self.verdicts.accepted(signature.slot, signature.id).is_none() {
-            self.check_feeds(driver, &signature.feeds, &array)?;
-            self.verdicts.accept(signature);
-        }
+        self.check_attribs(driver, &signature.attribs, &array)?;
+        self.match_cache.accept(signature);
         Ok(())
     }
 
     /// Checks the constant for a location that an input takes and no attribute feeds.
     #[inline]
     pub(crate) fn check_constant(&self, location: u32, constant: &Constant) -> Result<(), Error> {
-        if self.verdicts.takes_constant(location, constant.format.scalar_type()) {
+        if self.match_cache.takes_constant(location, constant.format.scalar_type()) {
             return Ok(());
         }
-        self.inputs_at(location)
-            .try_for_each(|input| check_type(input, location, constant.format, Supplier::Constant))
+        for input in self.inputs_at(location) {
+            check_type(input, location, constant.format, Supplier::Constant)?;
+        }
+        Ok(())
     }
 
     /// A warning if a flat slice of `f32`s feeds a vector, which gets only its x from it.
@@ -43,11 +43,12 @@ impl Program {
         array: impl Display,
     ) -> Option<String> {
         let flat = <f32 as Vertex>::layout();
-        for feed in signature.feeds.iter() {
-            if feed.origin.as_ref().map(Origin::field) != flat.fields().first() {
+        for attrib in signature.attribs.iter() {
+            if attrib.column.as_ref().map(FieldColumn::field) != flat.fields().first() {
                 continue;
             }
-            if let Some(input) = self.inputs_at(feed.location).find(|input| input.components() > 1)
+            if let Some(input) =
+                self.inputs_at(attrib.location).find(|input| input.components() > 1)
             {
                 let size = input.components();
                 return Some(format!(
@@ -69,57 +70,70 @@ impl Program {
     }
 
     /// Checks the inputs that have a field of their name, and those known to be explicit.
-    pub(super) fn check_named_inputs(&self, feeds: &[Feed]) -> Result<(), Error> {
+    pub(super) fn check_named_inputs(&self, attribs: &[EnabledAttrib]) -> Result<(), Error> {
         for input in self.inputs.iter() {
-            if check_namesake(input, feeds)? || input.explicit.get() == Some(true) {
-                check_types(input, feeds)?;
+            let is_named = check_field_of_same_name(input, attribs)?;
+            if is_named || input.explicit.get() == Some(true) {
+                check_types(input, attribs)?;
             }
         }
         Ok(())
     }
 
     #[cold]
-    fn check_feeds(
+    fn check_attribs(
         &self,
         driver: &Driver,
-        feeds: &[Feed],
+        attribs: &[EnabledAttrib],
         array: &dyn Display,
     ) -> Result<(), Error> {
         for input in self.inputs.iter() {
             // An adopted program is matched by location alone.
-            let is_named = self.varyings.is_some() && check_namesake(input, feeds)?;
-            if let Some(feed) = feeding(input, feeds).find(|feed| feed.origin.is_some()) {
+            let is_named = self.varyings.is_some() && check_field_of_same_name(input, attribs)?;
+            if let Some(attrib) =
+                attribs_of_input(input, attribs).find(|attrib| attrib.column.is_some())
+            {
                 if !is_named && !self.matches_by_location(driver, input) {
-                    let fields =
-                        feeds.iter().filter_map(|feed| feed.origin.as_ref().map(Origin::field));
-                    return Err(self.unfed(feed.location, fields, false, array));
+                    let fields = attribs
+                        .iter()
+                        .filter_map(|attrib| attrib.column.as_ref().map(FieldColumn::field));
+                    return Err(self.unfed_input_error(attrib.location, fields, false, array));
                 }
             }
-            check_types(input, feeds)?;
+            check_types(input, attribs)?;
         }
         Ok(())
     }
 }
 
-fn feeding<'a>(input: &ShaderInput, feeds: &'a [Feed]) -> impl Iterator<Item = &'a Feed> + use<'a> {
+/// The attributes at the locations of `input`.
+fn attribs_of_input<'a>(
+    input: &ShaderInput,
+    attribs: &'a [EnabledAttrib],
+) -> impl Iterator<Item = &'a EnabledAttrib> + use<'a> {
     let locations = input.location()..input.end();
-    feeds.iter().filter(move |feed| locations.contains(&feed.location))
+    attribs.iter().filter(move |attrib| locations.contains(&attrib.location))
 }
 
-/// Whether a field has the input's name. If so, it must be at its location, and be as long.
-fn check_namesake(input: &ShaderInput, feeds: &[Feed]) -> Result<bool, Error> {
-    let mut origins = feeds.iter().filter_map(|feed| Some((feed.location, feed.origin.as_ref()?)));
-    let Some((at, origin)) =
-        origins.find(|(_, origin)| origin.field().name() == Some(input.name()))
+/// Returns whether a field has the input's name. Such a field is refused if it is at another location
+/// than the input, or has fewer columns.
+fn check_field_of_same_name(input: &ShaderInput, attribs: &[EnabledAttrib]) -> Result<bool, Error> {
+    let mut columns =
+        attribs.iter().filter_map(|attrib| Some((attrib.location, attrib.column.as_ref()?)));
+    let Some((at, column)) =
+        columns.find(|(_, column)| column.field().name() == Some(input.name()))
     else {
         return Ok(false);
     };
-    let field = origin.field();
-    let field_location = at - origin.column;
+    let field = column.field();
+    let field_location = at - column.index;
     if field_location != input.location() {
-        let (input, location, field) =
-            (input.name().to_owned(), input.location(), field.to_string());
-        return Err(Error::InputMisplaced { input, location, field, field_location });
+        return Err(Error::InputMisplaced {
+            input: input.name().to_owned(),
+            location: input.location(),
+            field: field.to_string(),
+            field_location,
+        });
     }
     if field.columns() < input.columns() {
         let supply = format!("{field} has {} of its {} columns", field.columns(), input.columns());
@@ -136,12 +150,15 @@ enum Supplier<'a> {
     Constant,
 }
 
-fn check_types(input: &ShaderInput, feeds: &[Feed]) -> Result<(), Error> {
-    feeding(input, feeds).try_for_each(|feed| {
-        let supplier =
-            feed.origin.as_ref().map_or(Supplier::Attribute, |o| Supplier::Field(o.field()));
-        check_type(input, feed.location, feed.format, supplier)
-    })
+fn check_types(input: &ShaderInput, attribs: &[EnabledAttrib]) -> Result<(), Error> {
+    for attrib in attribs_of_input(input, attribs) {
+        let supplier = match &attrib.column {
+            Some(column) => Supplier::Field(column.field()),
+            None => Supplier::Attribute,
+        };
+        check_type(input, attrib.location, attrib.format, supplier)?;
+    }
+    Ok(())
 }
 
 #[inline]
@@ -202,9 +219,10 @@ fn mismatch(input: &ShaderInput, location: u32, supply: String, mend: String) ->
 }
 
 impl Program {
-    /// `fields` are all that the array has, whether or not they have a location.
+    /// The error for an input that has neither an attribute nor a constant. `fields` are all that the
+    /// array has, whether or not they have a location.
     #[cold]
-    pub(crate) fn unfed<'a>(
+    pub(crate) fn unfed_input_error<'a>(
         &self,
         location: u32,
         fields: impl Iterator<Item = &'a Field> + Clone,
@@ -213,17 +231,17 @@ impl Program {
     ) -> Error {
         let name = self.inputs_at(location).next().map_or("", ShaderInput::name);
         let is_spare = |name: &&str| self.inputs.iter().all(|input| input.name() != *name);
-        let likely =
-            match suggest::nearest(name, fields.clone().filter_map(Field::name).filter(is_spare)) {
-                _ if is_disabled => {
-                    "Its attribute is disabled, so `enable` it. Otherwise add".to_owned()
-                }
-                Some(near) => format!("Did you mean `{near}`? Otherwise add"),
-                None if { fields }.any(|field| field.name().is_none()) => {
-                    "Name an unnamed field with `Attachment::name`, or add".to_owned()
-                }
-                None => "Add".to_owned(),
-            };
+        let has_unnamed_field = fields.clone().any(|field| field.name().is_none());
+        let spare_names = fields.filter_map(Field::name).filter(is_spare);
+        let likely = if is_disabled {
+            "Its attribute is disabled, so `enable` it. Otherwise add".to_owned()
+        } else if let Some(near) = suggest::nearest(name, spare_names) {
+            format!("Did you mean `{near}`? Otherwise add")
+        } else if has_unnamed_field {
+            "Name an unnamed field with `Attachment::name`, or add".to_owned()
+        } else {
+            "Add".to_owned()
+        };
         let mend = format!(
             "{likely} a field `{name}`, give the input a field's `layout(location = …)`, or set a \
              constant on the array or in this pass."
@@ -231,7 +249,7 @@ impl Program {
         Error::InputUnfed { array: array.to_string(), input: name.to_owned(), location, mend }
     }
 
-    /// Desktop GL lets inputs share a location.
+    /// The inputs at `location`. There can be several, since desktop GL lets inputs share one.
     #[inline]
     pub(crate) fn inputs_at(&self, location: u32) -> impl Iterator<Item = &ShaderInput> {
         self.inputs.iter().filter(move |input| input.mask() >> location & 1 != 0)

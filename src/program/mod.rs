@@ -5,6 +5,7 @@ mod builder;
 mod input;
 mod lines;
 mod link;
+mod match_cache;
 mod matching;
 mod outputs;
 mod scan;
@@ -12,16 +13,15 @@ mod signature;
 mod source;
 mod suggest;
 mod uniform;
-mod verdicts;
 
 use std::{ffi::CString, fmt, rc::Rc};
 
 pub use builder::ProgramBuilder;
 pub use input::ShaderInput;
+use match_cache::MatchCache;
 pub(crate) use outputs::Outputs;
-pub(crate) use signature::{Feed, Origin, Signature, Signatures};
+pub(crate) use signature::{EnabledAttrib, FieldColumn, Signature, Signatures};
 pub use uniform::{UniformKey, UniformLocation};
-use verdicts::Verdicts;
 
 use crate::{
     context::{AttribIndex, Context, Handle, Ownership, unique_id},
@@ -74,23 +74,24 @@ pub struct Program {
     /// The id of its context, which draws and uniforms compare without going through the handle.
     pub(crate) context: u64,
     pub(crate) handle: Handle,
-    /// In order of location.
+    /// The active inputs, in order of location.
     pub(crate) inputs: Rc<[ShaderInput]>,
     /// A bit for each location that an input takes.
     pub(crate) locations: u64,
     /// Whether a shader may be able to tell where one range of a draw ends and the next begins.
     pub(crate) sees_ranges: bool,
-    /// Whether a shader may be able to tell the number of a vertex, and that of an instance.
+    /// Whether a shader may read `gl_VertexID` or `gl_BaseVertex`.
     pub(crate) sees_vertex_id: bool,
+    /// Whether a shader may read `gl_InstanceID` or `gl_BaseInstance`.
     pub(crate) sees_instance_id: bool,
-    /// In order of name.
+    /// The active uniforms, in order of name.
     uniforms: Vec<Variable>,
     blocks: Vec<UniformBlock>,
     stages: Stages,
-    /// What a copy needs to link as this did. `None` if it was adopted.
+    /// The feedback varyings, which a copy needs to link as this did. An adopted program has `None`.
     varyings: Option<Vec<CString>>,
-    pub(crate) verdicts: Verdicts,
-    /// `None` unless it was built to capture into a layout.
+    pub(crate) match_cache: MatchCache,
+    /// This is `None` unless the program was built to capture into a layout.
     pub(crate) outputs: Option<Outputs>,
 }
 
@@ -170,7 +171,7 @@ impl Program {
             id: unique_id(),
             context: handle.context(),
             locations: inputs.iter().fold(0, |mask, input| mask | input.mask()),
-            verdicts: Verdicts::new(&inputs),
+            match_cache: MatchCache::new(&inputs),
             inputs: inputs.into(),
             sees_ranges: true,
             sees_vertex_id: true,
@@ -192,11 +193,9 @@ impl Program {
         self.sees_instance_id = may_read(&["gl_InstanceID", "gl_BaseInstance"]);
         let lengths = scan::array_lengths(sources);
         for uniform in &mut self.uniforms {
-            match lengths.get(uniform.name.as_str()) {
-                Some(&length) if uniform.declared_len.is_none() && length >= uniform.len => {
-                    uniform.declared_len = Some(length);
-                }
-                _ => {}
+            let Some(&length) = lengths.get(uniform.name.as_str()) else { continue };
+            if uniform.declared_len.is_none() && length >= uniform.len {
+                uniform.declared_len = Some(length);
             }
         }
     }
@@ -232,7 +231,8 @@ impl Program {
     /// If another context made the program.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
         self.check_context(gl)?;
-        gl.acting().map(|driver| self.handle.set_label(driver, label))
+        self.handle.set_label(gl.current_for_edit()?, label);
+        Ok(())
     }
 
     /// The GL name. Other code may set its uniforms and block bindings, but not relink it.

@@ -15,20 +15,22 @@ use crate::{
 
 /// The column of a layout's field that an attribute came from.
 #[derive(Clone, Debug)]
-pub(crate) struct Origin {
+pub(crate) struct FieldColumn {
     layout: Layout,
     field: u32,
-    pub column: u32,
+    /// Which of the field's columns it is. A field that is no matrix or array has only column 0.
+    pub index: u32,
 }
 
-impl Origin {
+impl FieldColumn {
     /// Each column of `layout` with its location, when the buffers before it end at `next`. Columns
     /// that no shader input could reach are left out.
-    pub fn columns(layout: &Layout, next: u32) -> impl Iterator<Item = (u32, Self)> {
-        layout.place(next).zip(0..).flat_map(move |((first, of), field)| {
-            let origin = move |column| Self { layout: layout.clone(), field, column };
-            (0..of.columns().min(u64::BITS))
-                .map(move |column| (first.saturating_add(column), origin(column)))
+    pub fn with_locations(layout: &Layout, next: u32) -> impl Iterator<Item = (u32, Self)> {
+        (0..).zip(layout.place(next)).flat_map(move |(number, (first, field))| {
+            (0..field.columns().min(u64::BITS)).map(move |index| {
+                let column = Self { layout: layout.clone(), field: number, index };
+                (first.saturating_add(index), column)
+            })
         })
     }
 
@@ -38,7 +40,7 @@ impl Origin {
 
     /// The bytes from the start of the vertex to the column.
     pub fn offset(&self) -> usize {
-        self.field().column_offset(self.column)
+        self.field().column_offset(self.index)
     }
 
     /// Refuses two fields that would answer to one shader input.
@@ -46,7 +48,7 @@ impl Origin {
         let first = self.field();
         let second = other.field();
         match first.name() {
-            Some(name) if second.name() == Some(name) && self.column == other.column => {
+            Some(name) if second.name() == Some(name) && self.index == other.index => {
                 Err(LayoutError::duplicate(first, second, name))
             }
             _ => Ok(()),
@@ -54,38 +56,38 @@ impl Origin {
     }
 }
 
-impl PartialEq for Origin {
+impl PartialEq for FieldColumn {
     fn eq(&self, other: &Self) -> bool {
-        (self.field(), self.column) == (other.field(), other.column)
+        self.field() == other.field() && self.index == other.index
     }
 }
 
-impl Eq for Origin {}
+impl Eq for FieldColumn {}
 
-impl Hash for Origin {
+impl Hash for FieldColumn {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.field().hash(state);
-        self.column.hash(state);
+        self.index.hash(state);
     }
 }
 
-/// An enabled attribute.
+/// An enabled attribute, as a program sees it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Feed {
+pub(crate) struct EnabledAttrib {
     pub location: u32,
     pub format: AnyFormat,
-    /// `None` for an attribute that was specified by number.
-    pub origin: Option<Origin>,
+    /// This is `None` for an attribute that was specified by number.
+    pub column: Option<FieldColumn>,
 }
 
-/// The enabled attributes of an array. Equal ones of one context are one object.
+/// The enabled attributes of an array. Arrays of one context share a signature if theirs are equal.
 pub(crate) struct Signature {
     pub id: u64,
-    /// A small number that no other living signature of the context has. A program keeps its
-    /// verdict on the signature at this place in a list.
+    /// A small number that no other living signature of the context has. A program notes that
+    /// it has accepted the signature at this place in a list.
     pub slot: u32,
-    pub feeds: Rc<[Feed]>,
-    /// A bit for each feed's location.
+    pub attribs: Rc<[EnabledAttrib]>,
+    /// A bit for each attribute's location.
     pub locations: u64,
     table: Signatures,
 }
@@ -93,7 +95,7 @@ pub(crate) struct Signature {
 impl Drop for Signature {
     fn drop(&mut self) {
         let mut table = self.table.0.borrow_mut();
-        table.living.remove(&self.feeds);
+        table.living.remove(&self.attribs);
         table.free_slots.push(self.slot);
     }
 }
@@ -104,28 +106,28 @@ pub(crate) struct Signatures(Rc<RefCell<Table>>);
 
 #[derive(Default)]
 struct Table {
-    living: HashMap<Rc<[Feed]>, Weak<Signature>>,
+    living: HashMap<Rc<[EnabledAttrib]>, Weak<Signature>>,
     free_slots: Vec<u32>,
 }
 
 impl Signatures {
-    /// The one signature with these feeds.
-    pub fn intern(&self, feeds: Vec<Feed>) -> Rc<Signature> {
+    /// The one signature with these attributes.
+    pub fn intern(&self, attribs: Vec<EnabledAttrib>) -> Rc<Signature> {
         let mut table = self.0.borrow_mut();
-        if let Some(known) = table.living.get(&feeds[..]).and_then(Weak::upgrade) {
+        if let Some(known) = table.living.get(&attribs[..]).and_then(Weak::upgrade) {
             return known;
         }
         let slot = table.free_slots.pop().unwrap_or(table.living.len() as u32);
-        let locations = feeds.iter().fold(0, |mask, feed| mask | 1 << feed.location);
-        let feeds = Rc::<[Feed]>::from(feeds);
+        let locations = attribs.iter().fold(0, |mask, attrib| mask | 1 << attrib.location);
+        let attribs = Rc::<[EnabledAttrib]>::from(attribs);
         let signature = Rc::new(Signature {
             id: unique_id(),
             slot,
-            feeds: feeds.clone(),
+            attribs: attribs.clone(),
             locations,
             table: self.clone(),
         });
-        table.living.insert(feeds, Rc::downgrade(&signature));
+        table.living.insert(attribs, Rc::downgrade(&signature));
         signature
     }
 }

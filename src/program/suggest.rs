@@ -9,14 +9,19 @@ pub(super) fn nearest<'a>(
     candidates: impl Iterator<Item = &'a str>,
 ) -> Option<&'a str> {
     let name = name.to_lowercase();
-    let score = |candidate: &str| {
-        let candidate = candidate.to_lowercase();
-        let shorter = name.len().min(candidate.len());
-        let edits = edits(&name, &candidate);
-        let contained = shorter > 1 && (name.contains(&candidate) || candidate.contains(&name));
-        (edits <= (shorter + 1) / 3 || contained).then_some(edits)
-    };
-    candidates.filter_map(|candidate| Some((score(candidate)?, candidate))).min().map(|best| best.1)
+    let mut near = Vec::new();
+    for candidate in candidates {
+        let lowercase = candidate.to_lowercase();
+        let shorter = name.len().min(lowercase.len());
+        let edits = edits(&name, &lowercase);
+        let is_misspelling = edits <= (shorter + 1) / 3;
+        let is_contained = shorter > 1 && (name.contains(&lowercase) || lowercase.contains(&name));
+        if is_misspelling || is_contained {
+            near.push((edits, candidate));
+        }
+    }
+    let (_, nearest) = near.into_iter().min()?;
+    Some(nearest)
 }
 
 /// A sentence on what there is, when `name` is not among the `active` variables.

@@ -188,7 +188,7 @@ impl Program {
 
         // A headless context makes itself current out of line, and a browser's does so here.
         let is_current = || {
-            gl.is_and_stays_current(self.context)
+            gl.is_always_current_with_id(self.context)
                 || (IN_BROWSER && gl.id == self.context && gl.current().is_ok())
         };
         if at.program == self.id && is_current() {
@@ -206,25 +206,26 @@ impl Program {
                 _ => {}
             }
         }
-        let value = Given { ty: T::TYPE, whole: T::WHOLE, count, data };
+        let value = ErasedValue { ty: T::TYPE, whole: T::WHOLE, count, data };
         let UniformLocation { program, uniform, room, location, .. } = at;
         self.set_out_of_line(gl, &value, program, uniform, room, location).map_err(|error| *error)
     }
 
-    /// The program to name in the call. WebGL has to emulate that, so there a pass's current
-    /// program goes unnamed.
+    /// The program for `glProgramUniform*`, or `None` for plain `glUniform*`. WebGL only emulates the
+    /// former, so there the current program of a pass gets the plain call.
     #[inline(always)]
     fn uniform_target(&self, gl: &Context, name: u32) -> Option<u32> {
         if IN_BROWSER && gl.passes.is_current(self) { None } else { Some(name) }
     }
 
-    /// The box keeps the caller's own result out of memory, and so does taking the location apart.
+    /// [`set_by_declaration`](Self::set_by_declaration) as the inlined path calls it. The error is
+    /// boxed and the location comes in parts, so that the caller can keep both in registers.
     #[cold]
     #[inline(never)]
     fn set_out_of_line(
         &self,
         gl: &Context,
-        value: &Given<'_>,
+        value: &ErasedValue<'_>,
         program: u64,
         uniform: u32,
         room: u32,
@@ -239,7 +240,7 @@ impl Program {
         &self,
         gl: &Context,
         at: UniformLocation,
-        given: &Given<'_>,
+        given: &ErasedValue<'_>,
     ) -> Result<(), Error> {
         self.check_context(gl)?;
         if at.program != self.id {
@@ -278,7 +279,7 @@ impl Program {
         &self,
         gl: &Context,
         at: UniformLocation,
-        given: &Given<'_>,
+        given: &ErasedValue<'_>,
     ) -> Result<(GlslType, usize), Error> {
         let uniform = &self.uniforms[at.uniform as usize];
         let is_sampler = uniform.ty.scalar == Scalar::Sampler;
@@ -319,7 +320,7 @@ impl Program {
         Some((self.uniform_index(array)?, element.parse().ok()?))
     }
 
-    /// `element` is below the active length of the uniform.
+    /// The location of an `element` that is below the active length of the uniform.
     fn location_of(
         &self,
         gl: &Context,
@@ -356,7 +357,7 @@ impl Program {
 }
 
 /// A value with its Rust type erased.
-struct Given<'a> {
+struct ErasedValue<'a> {
     /// The type of each of the `count` elements.
     ty: GlslType,
     /// The vector or matrix that the elements could make together.

@@ -10,9 +10,11 @@ pub(crate) fn compare_array(
     state: &impl ArrayState,
     subject: impl Display,
 ) {
-    // The binding is back as it was before anything panics.
-    let (difference, element_buffer) = driver.with_array_bound(name, || {
-        (first_difference(driver, state), element_buffer(driver, name, state))
+    // All the queries come first, so that the old binding is back before anything panics.
+    let mut difference = None;
+    let element_buffer = driver.with_array_bound(name, || {
+        difference = first_difference(driver, state);
+        element_buffer(driver, name, state)
     });
     if let Some(Difference { index, ours, drivers }) = difference {
         for ((part, ours), (_, drivers)) in ours.parts().into_iter().zip(drivers.parts()) {

@@ -30,9 +30,15 @@ impl Sampler {
         Self { strict, draws: Cell::new(0) }
     }
 
+    /// Counts a draw, and says whether to compare before it.
     #[inline]
-    pub fn is_due(&self) -> bool {
-        COMPARES && (self.strict || self.draws.replace((self.draws.get() + 1) % Self::PERIOD) == 0)
+    pub fn count_draw(&self) -> bool {
+        if !COMPARES {
+            return false;
+        }
+        let draws = self.draws.get();
+        self.draws.set((draws + 1) % Self::PERIOD);
+        self.strict || draws == 0
     }
 }
 

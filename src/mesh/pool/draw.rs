@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use super::{MeshId, MeshPool, Placed};
+use super::{MeshId, MeshPool, PooledMesh};
 use crate::{
     error::Error,
     layout::Vertex,
     mesh::shared::MOST_ELEMENTS,
     pack::IndexSpan,
-    pass::{Draw, Pass, length},
+    pass::{Draw, Pass, range_len},
     program::Program,
     types::IndexValue,
 };
@@ -58,8 +58,11 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
                 meshes,
                 #[inline(always)]
                 |&id| {
-                    let mesh = self.placed(id)?;
-                    (!mesh.needs_restart() || restarts).then(|| (mesh.draw(), &mesh.span))
+                    let mesh = self.find(id)?;
+                    if mesh.needs_restart() && !restarts {
+                        return None;
+                    }
+                    Some((mesh.draw(), &mesh.span))
                 },
                 |&id| self.refusal(id),
             )
@@ -79,7 +82,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     ) -> Result<(), Error> {
         let draw_of = |(mesh, instances): &(MeshId, Range<u32>)| {
             let (draw, span) = self.draw_of(*mesh)?;
-            let count = length("instances", instances.start, instances.end)?;
+            let count = range_len("instances", instances.start, instances.end)?;
             Ok((draw.instances(count).base_instance(instances.start), span))
         };
         // SAFETY: `draw_of` gives a span only if that is true.
@@ -88,18 +91,20 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
 
     /// The mesh, if it is in the pool and its indices name only its own vertices.
     #[inline(always)]
-    fn drawable(&self, id: MeshId) -> Option<&Placed> {
-        let mesh = self.placed(id)?;
-        (!mesh.needs_restart() || self.array.restarts()).then_some(mesh)
+    fn drawable(&self, id: MeshId) -> Option<&PooledMesh> {
+        let mesh = self.find(id)?;
+        if mesh.needs_restart() && !self.array.restarts() {
+            return None;
+        }
+        Some(mesh)
     }
 
     /// A mesh's draw, with the span of its indices if that is still true.
     #[inline(always)]
     fn draw_of(&self, id: MeshId) -> Result<(Draw, Option<IndexSpan>), Error> {
-        match self.drawable(id) {
-            Some(mesh) => Ok((mesh.draw(), self.spans_are_true().then_some(mesh.span))),
-            None => Err(self.refusal(id)),
-        }
+        let Some(mesh) = self.drawable(id) else { return Err(self.refusal(id)) };
+        let span = if self.spans_are_true() { Some(mesh.span) } else { None };
+        Ok((mesh.draw(), span))
     }
 
     /// Whether the array reads the pool's own index buffer, and only the pool has written there.
@@ -109,7 +114,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 }
 
-impl Placed {
+impl PooledMesh {
     #[inline(always)]
     fn draw(&self) -> Draw {
         // The mask changes nothing, and tells the compiler that the base is not negative.
@@ -117,7 +122,7 @@ impl Placed {
         Draw::elements(self.first_index..self.index_end).base_vertex(base_vertex)
     }
 
-    /// Whether it has an all-ones index that is none of its vertices.
+    /// Whether it has an all-ones index that names none of its vertices, and so must be a restart.
     #[inline(always)]
     fn needs_restart(&self) -> bool {
         self.span.end(false) > self.vertex_end.into()

@@ -63,7 +63,7 @@ static_assertions::assert_not_impl_any!(MeshPool<f32>: Send, Sync);
 struct Slot {
     /// Counts the removals. A slot whose count has run out is never used again.
     generation: u32,
-    mesh: Placed,
+    mesh: PooledMesh,
 }
 
 /// Where a mesh lies.
@@ -71,18 +71,18 @@ struct Slot {
 /// Its stored indices count from a base vertex at or before its own first vertex. Neighbours share
 /// that base, so that their ranges can be joined into one.
 #[derive(Clone, Copy)]
-struct Placed {
+struct PooledMesh {
     first_index: u32,
     index_end: u32,
     base_vertex: u32,
     /// Its own vertices, counted from the base.
     first_vertex: u32,
     vertex_end: u32,
-    /// That of the stored indices.
+    /// The span of the indices as they are stored, counted from the base.
     span: IndexSpan,
 }
 
-impl Placed {
+impl PooledMesh {
     fn range(&self) -> MeshRange {
         MeshRange {
             vertices: self.base_vertex + self.first_vertex..self.base_vertex + self.vertex_end,
@@ -104,9 +104,9 @@ pub struct MeshId {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct MeshRange {
-    /// Its vertices.
+    /// Its range of the vertex buffer.
     pub vertices: Range<u32>,
-    /// Its indices.
+    /// Its range of the index buffer.
     pub indices: Range<u32>,
     /// The base vertex to draw those indices with. It may be less than `vertices.start`, since the
     /// pool adds the difference to each index that it stores.
@@ -220,13 +220,13 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     /// Where a mesh lies until it is updated, for [`Pass::draw_indirect`](crate::Pass::draw_indirect)
     /// with the pool's array.
     pub fn range(&self, mesh: MeshId) -> Result<MeshRange, Error> {
-        self.placed(mesh).map(Placed::range).ok_or_else(|| self.refusal(mesh))
+        self.find(mesh).map(PooledMesh::range).ok_or_else(|| self.refusal(mesh))
     }
 
     /// Whether `mesh` is in this pool.
     #[inline]
     pub fn contains(&self, mesh: MeshId) -> bool {
-        self.placed(mesh).is_some()
+        self.find(mesh).is_some()
     }
 
     /// The number of meshes.
@@ -260,15 +260,15 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 
     #[inline(always)]
-    fn placed(&self, id: MeshId) -> Option<&Placed> {
+    fn find(&self, id: MeshId) -> Option<&PooledMesh> {
         let slot = self.slots.get(id.slot as usize)?;
-        (id.pool == self.id && slot.generation == id.generation).then_some(&slot.mesh)
+        if id.pool == self.id && slot.generation == id.generation { Some(&slot.mesh) } else { None }
     }
 
     /// Why a mesh cannot be drawn: it is not in the pool, or it needs restart.
     #[cold]
     fn refusal(&self, id: MeshId) -> Error {
-        match self.placed(id) {
+        match self.find(id) {
             Some(mesh) => {
                 let count = mesh.vertex_end - mesh.first_vertex;
                 OwnVertices { count, owner: "the mesh" }.refusal(I::TYPE.restart_index(), 0)

@@ -1,6 +1,6 @@
 //! Finding room for a mesh in a pool's buffers, and writing it there.
 
-use super::{MeshPool, MeshRange, Placed};
+use super::{MeshPool, MeshRange, PooledMesh};
 use crate::{
     buffer::IndexBuffer,
     context::Context,
@@ -12,7 +12,7 @@ use crate::{
 };
 
 impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
-    /// Makes a change of the pool's own to the index buffer.
+    /// Changes the index buffer, and notes that it was the pool that did so.
     fn change_indices(
         &mut self,
         change: impl FnOnce(&IndexBuffer<I>) -> Result<(), Error>,
@@ -33,7 +33,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         vertices: &[V],
         indices: &[I],
         old: Option<MeshRange>,
-    ) -> Result<Placed, Error> {
+    ) -> Result<PooledMesh, Error> {
         // This can run the user's conversions, so it comes before everything else.
         let bytes = self.buffers.encoder.bytes(vertices);
         self.buffers.vertices.check_context(gl)?;
@@ -57,7 +57,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
 
         let from_base = distance_from_base::<I>(gl, first_vertex, vertex_count);
         let indices = add_to_indices(indices, from_base);
-        let new = Placed {
+        let new = PooledMesh {
             first_index,
             index_end: first_index + index_count,
             base_vertex: first_vertex - from_base,
@@ -70,17 +70,17 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         if written.is_ok() {
             written = self.buffers.vertices.write(gl, first_vertex as usize, &bytes);
         }
-        match (&written, old) {
-            _ if in_place => {}
-            (Ok(()), Some(old)) => self.give_back(old),
-            (Ok(()), None) => {}
-            (Err(_), _) => self.give_back(new.range()),
+        if !in_place {
+            let unused = if written.is_ok() { old } else { Some(new.range()) };
+            if let Some(unused) = unused {
+                self.give_back(unused);
+            }
         }
         written?;
         Ok(new)
     }
 
-    /// Returns the first vertex and the first index.
+    /// Takes free room for a mesh, and returns its first vertex and its first index.
     fn take_room(
         &mut self,
         gl: &Context,

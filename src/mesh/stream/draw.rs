@@ -14,18 +14,18 @@ use crate::{
     driver::restarts_unasked,
     error::Error,
     layout::Vertex,
-    mesh::{Batch, batch::Run},
+    mesh::{Batch, batch::FrameRange},
     pack::IndexSpan,
-    pass::{Draw, Extent, Pass, length},
+    pass::{Draw, Extent, Pass, range_len},
     program::Program,
     types::IndexValue,
 };
 
 /// A draw of a batch, as a draw of the stream's buffers.
-struct Placed<'a> {
+struct BufferDraw<'a> {
     array: &'a VertexArray,
     draw: Draw,
-    /// It covers the indices that are drawn, if there are any.
+    /// The span of the indices that are drawn, or a wider one. A draw without indices has `None`.
     span: Option<IndexSpan>,
 }
 
@@ -71,20 +71,22 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         draw: Draw,
     ) -> Result<(), Error> {
         self.check_batch(&batch)?;
-        let placed = match (draw.extent, batch.indices) {
-            (Extent::All, Some(indices)) => self.place_indexed(&batch, indices, draw)?,
-            (Extent::All, None) => self.place_vertices(&batch, 0..batch.vertices.count, draw)?,
-            (Extent::Arrays(start, end), _) => self.place_vertices(&batch, start..end, draw)?,
+        let in_buffers = match (draw.extent, batch.indices) {
+            (Extent::All, Some(indices)) => self.indexed_draw(&batch, indices, draw)?,
+            (Extent::All, None) => self.vertex_draw(&batch, 0..batch.vertices.count, draw)?,
+            (Extent::Arrays(start, end), _) => self.vertex_draw(&batch, start..end, draw)?,
             (Extent::Elements(start, end), Some(indices)) => {
-                length("vertices or indices", start, end)?;
-                self.place_indexed(&batch, indices.slice(start..end)?, draw)?
+                range_len("vertices or indices", start, end)?;
+                self.indexed_draw(&batch, indices.slice(start..end)?, draw)?
             }
             (Extent::Elements(start, end), None) => {
-                self.place_fixed(pass, &batch, start..end, draw)?
+                self.fixed_index_draw(pass, &batch, start..end, draw)?
             }
         };
         // SAFETY: the span was taken from the very indices that the draw reads.
-        unsafe { pass.draw_one(program, placed.array, placed.draw, placed.span.as_ref()) }
+        unsafe {
+            pass.draw_one(program, in_buffers.array, in_buffers.draw, in_buffers.span.as_ref())
+        }
     }
 
     /// A batch of this frame as a list of instances, for [`Pass::with_instances`].
@@ -126,13 +128,13 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
     }
 
     #[inline]
-    fn place_vertices(
+    fn vertex_draw(
         &self,
         batch: &Batch,
         vertices: Range<u32>,
         draw: Draw,
-    ) -> Result<Placed<'_>, Error> {
-        let count = length("vertices or indices", vertices.start, vertices.end)?;
+    ) -> Result<BufferDraw<'_>, Error> {
+        let count = range_len("vertices or indices", vertices.start, vertices.end)?;
         let first = i64::from(vertices.start) + i64::from(draw.base_vertex);
         let end = first + i64::from(count);
         let mut extent = Extent::Arrays(0, 0);
@@ -147,12 +149,21 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
             let start = self.first_vertex(batch) + first as u32;
             extent = Extent::Arrays(start, start + count);
         }
-        Ok(Placed { array: &self.array, draw: Draw { extent, base_vertex: 0, ..draw }, span: None })
+        Ok(BufferDraw {
+            array: &self.array,
+            draw: Draw { extent, base_vertex: 0, ..draw },
+            span: None,
+        })
     }
 
-    /// `indices` are some of the batch's own.
+    /// The draw of `indices`, which are some or all of the batch's own.
     #[inline]
-    fn place_indexed(&self, batch: &Batch, indices: Run, draw: Draw) -> Result<Placed<'_>, Error> {
+    fn indexed_draw(
+        &self,
+        batch: &Batch,
+        indices: FrameRange,
+        draw: Draw,
+    ) -> Result<BufferDraw<'_>, Error> {
         let exact = || {
             let first = indices.first as usize;
             Ok(IndexSpan::of(&self.frame_indices[first..first + indices.count as usize]))
@@ -161,28 +172,28 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         let start = self.index_ring.start() + indices.first;
         let extent = Extent::Elements(start, start + indices.count);
         let draw = Draw { extent, base_vertex: self.base_vertex(batch, &draw), ..draw };
-        Ok(Placed { array: &self.array, draw, span: Some(span) })
+        Ok(BufferDraw { array: &self.array, draw, span: Some(span) })
     }
 
-    fn place_fixed(
+    fn fixed_index_draw(
         &self,
         pass: &Pass<'_>,
         batch: &Batch,
         range: Range<u32>,
         draw: Draw,
-    ) -> Result<Placed<'_>, Error> {
+    ) -> Result<BufferDraw<'_>, Error> {
         let missing = || Error::MissingIndexBuffer { array: "the stream".to_owned() };
         let array = self.array_with_fixed_indices.as_ref().ok_or_else(missing)?;
         let indices = array.indices().ok_or_else(missing)?;
         indices.storage.check_context(pass.context())?;
-        if length("vertices or indices", range.start, range.end)? == 0 {
-            return Ok(Placed { array, draw, span: None });
+        if range_len("vertices or indices", range.start, range.end)? == 0 {
+            return Ok(BufferDraw { array, draw, span: None });
         }
         indices.storage.range(range.start as usize..range.end as usize)?;
         let exact = || indices.exact(pass.context().current()?, range);
         let span = self.check_indices(batch, &draw, indices.whole(), exact)?;
         let draw = Draw { base_vertex: self.base_vertex(batch, &draw), ..draw };
-        Ok(Placed { array, draw, span: Some(span) })
+        Ok(BufferDraw { array, draw, span: Some(span) })
     }
 
     /// Refuses indices that name vertices outside the batch, and returns a span that covers them.

@@ -6,7 +6,7 @@ use std::fmt;
 
 use super::{
     Batch,
-    batch::Run,
+    batch::FrameRange,
     label_all,
     ring::{FRAMES_IN_FLIGHT, Ring},
     shared::{OwnVertices, SharedBuffers, check_count},
@@ -27,7 +27,8 @@ use crate::{
 /// The vertices that [`Stream::push_iter`] takes from its iterator at a time.
 const CHUNK: usize = 64;
 
-/// Where each write is a mapping, it gathers this many bytes for one.
+/// Without a persistent mapping, each write maps the buffer. `push_iter` then gathers this many bytes
+/// for each write.
 const STAGED_BYTES: usize = 1 << 16;
 
 /// Geometry that changes every frame: push it, and draw the [`Batch`] that comes back.
@@ -61,9 +62,9 @@ const STAGED_BYTES: usize = 1 << 16;
 pub struct Stream<V, I = u16> {
     id: u64,
     frame: u64,
-    /// Never handed out, since the buffers are initialised only where batches lie.
+    /// The array is never handed out, since the buffers are initialised only where batches lie.
     array: VertexArray,
-    /// The same, but for its index buffer. Every edit is made to both.
+    /// A copy of `array` that reads the indices from `set_index_buffer`. Every edit is made to both.
     array_with_fixed_indices: Option<VertexArray>,
     buffers: SharedBuffers<V, I>,
     vertex_ring: Ring,
@@ -72,7 +73,7 @@ pub struct Stream<V, I = u16> {
     frame_indices: Vec<I>,
     /// For each region, the end of the last frame that used it.
     fences: [Option<Handle>; FRAMES_IN_FLIGHT as usize],
-    /// For vertices that cannot be uploaded as they lie.
+    /// Scratch room for vertices that need converting or zeroing before they are uploaded.
     encoded: Vec<u8>,
     /// What `push_iter` has gathered for its next write.
     staged: Vec<u8>,
@@ -177,8 +178,9 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
             self.push_chunk(gl, &chunk[..len])?;
         }
         self.push_staged(gl)?;
-        let vertices = Run { first, count: self.vertex_ring.used() - first };
+        let vertices = FrameRange { first, count: self.vertex_ring.used() - first };
         if !self.staged.is_empty() {
+            // Part of a vertex is left over, and this gives the error for that.
             let written = vertices.count as usize * self.buffers.vertices.element_bytes();
             self.buffers.count_vertices(written + self.staged.len())?;
         }
@@ -190,7 +192,7 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
     /// This waits only if the GPU is more than two frames behind.
     pub fn next_frame(&mut self, gl: &Context) -> Result<(), Error> {
         self.buffers.vertices.check_context(gl)?;
-        let driver = gl.acting()?;
+        let driver = gl.current_for_edit()?;
         let region = |frame: u64| (frame % u64::from(FRAMES_IN_FLIGHT)) as u32;
         if self.vertex_ring.is_persistent() {
             let register = |fence| gl.register(Object::Fence(fence), Ownership::Owned);
@@ -204,10 +206,13 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         }
 
         self.frame_indices.clear();
-        if self.vertex_ring.next_frame(gl, &self.buffers.vertices, region) {
+        let vertices_shrank = self.vertex_ring.next_frame(gl, &self.buffers.vertices, region);
+        if vertices_shrank {
             self.encoded = Vec::new();
         }
-        if self.index_ring.next_frame(gl, &self.buffers.indices.indices.storage, region) {
+        let index_storage = &self.buffers.indices.indices.storage;
+        let indices_shrank = self.index_ring.next_frame(gl, index_storage, region);
+        if indices_shrank {
             self.frame_indices = Vec::new();
         }
         Ok(())
@@ -323,22 +328,23 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         self.vertex_ring.reserve(gl, vertex_storage, vertex_count)?;
 
         let driver = gl.current()?;
-        let vertex_run = self.vertex_ring.push(driver, vertex_storage, bytes, vertex_count);
-        let mut index_run = None;
+        let vertex_range = self.vertex_ring.push(driver, vertex_storage, bytes, vertex_count);
+        let mut index_range = None;
         if let Some(indices) = indices {
             self.frame_indices.extend_from_slice(indices);
             let bytes = bytemuck::cast_slice(indices);
-            index_run =
+            index_range =
                 Some(self.index_ring.push(driver, index_storage, bytes, indices.len() as u32));
         }
-        Ok(self.batch(vertex_run, index_run, span))
+        Ok(self.batch(vertex_range, index_range, span))
     }
 
     /// Writes some of an iterator's vertices, or gathers them for a later write.
     fn push_chunk(&mut self, gl: &Context, chunk: &[V]) -> Result<(), Error> {
         let is_whole_vertices = self.buffers.vertices.element_bytes() == size_of::<V>();
         if self.vertex_ring.is_persistent() && is_whole_vertices {
-            return self.push_any(gl, chunk, None).map(drop);
+            let _batch = self.push_any(gl, chunk, None)?;
+            return Ok(());
         }
         self.staged.extend_from_slice(self.buffers.encoder.bytes_in(chunk, &mut self.encoded));
         if self.staged.len() >= STAGED_BYTES {
@@ -359,7 +365,7 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
     }
 
     #[inline]
-    fn batch(&self, vertices: Run, indices: Option<Run>, span: IndexSpan) -> Batch {
+    fn batch(&self, vertices: FrameRange, indices: Option<FrameRange>, span: IndexSpan) -> Batch {
         Batch { stream: self.id, frame: self.frame, vertices, indices, span }
     }
 }

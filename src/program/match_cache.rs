@@ -5,13 +5,13 @@ use std::cell::{Cell, RefCell};
 use super::{ShaderInput, Signature};
 use crate::format::ScalarType;
 
-pub(crate) struct Verdicts {
+pub(crate) struct MatchCache {
     /// The signatures that have passed the full check, by their slots. A signature that is dropped
     /// leaves its slot to a later one, so the list does not grow with the layouts that come and go.
     signatures: RefCell<Vec<Accepted>>,
     /// A bit for each of GL's modes that the program's stages are known to take.
     modes: Cell<u16>,
-    /// A bit for each location that has an input of another class than floats, and so on.
+    /// These have a bit for each location whose input is of another class than the one named.
     not_float: u64,
     not_int: u64,
     not_uint: u64,
@@ -23,7 +23,7 @@ struct Accepted {
     locations: u64,
 }
 
-impl Verdicts {
+impl MatchCache {
     pub(super) fn new(inputs: &[ShaderInput]) -> Self {
         let other_than = |class: ScalarType| {
             let others = inputs.iter().filter(|input| input.scalar_type() != Some(class));
@@ -42,7 +42,7 @@ impl Verdicts {
     #[inline]
     pub fn accepted(&self, slot: u32, id: u64) -> Option<u64> {
         let accepted = *self.signatures.borrow().get(slot as usize)?;
-        (accepted.id == id).then_some(accepted.locations)
+        if accepted.id == id { Some(accepted.locations) } else { None }
     }
 
     pub(super) fn accept(&self, signature: &Signature) {
