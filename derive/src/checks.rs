@@ -1,17 +1,20 @@
-//! Statements that fail to compile, or to evaluate, on a misuse.
+//! The compile-time checks of the derive. Each is a statement that fails to compile, or panics in a
+//! `const`, when an option is misused.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::{Path, Type, spanned::Spanned};
 
 use crate::{
-    expand::{read_as, respan},
+    expand::{respan, stored_type},
     parse::{Field, Struct},
 };
 
 pub fn checks(Struct { krate, fields, foreign }: &Struct) -> Vec<TokenStream> {
     let mut checks = Vec::new();
-    checks.extend(foreign.as_ref().map(wrapper_check));
+    if let Some(foreign) = foreign {
+        checks.push(wrapper_check(foreign));
+    }
     for (position, field) in fields.iter().enumerate() {
         if let Some(foreign) = foreign {
             checks.push(foreign_field_check(&foreign.ty, field, krate));
@@ -32,6 +35,7 @@ pub fn checks(Struct { krate, fields, foreign }: &Struct) -> Vec<TokenStream> {
     checks
 }
 
+/// Checks that a struct with `fields(…)` lies in memory exactly as the foreign type that it wraps.
 fn wrapper_check(Field { member, ty: foreign, .. }: &Field) -> TokenStream {
     let is_alike = quote! {
         ::core::mem::offset_of!(Self, #member) == 0
@@ -42,6 +46,7 @@ fn wrapper_check(Field { member, ty: foreign, .. }: &Field) -> TokenStream {
     assertion(foreign.span(), &is_alike, message)
 }
 
+/// Checks that a field listed in `fields(…)` is plain data, of the size of its listed type.
 fn foreign_field_check(foreign: &Type, field: &Field, krate: &Path) -> TokenStream {
     let member = &field.member;
     let at_field = respan(krate, member.span());
@@ -51,6 +56,7 @@ fn foreign_field_check(foreign: &Type, field: &Field, krate: &Path) -> TokenStre
     same_bytes_check(field, &size, "listed", krate)
 }
 
+/// Checks that a field with `as = Type` is plain data, of the size of that type.
 fn stand_in_check(field: &Field, krate: &Path) -> TokenStream {
     let ty = &field.ty;
     let at_field = respan(krate, ty.span());
@@ -59,26 +65,28 @@ fn stand_in_check(field: &Field, krate: &Path) -> TokenStream {
     quote!(let _ = ::core::mem::size_of::<#stand_in>(); #same)
 }
 
-/// For a field of `size` bytes that are read as another type, of the `kind` that errors name.
+/// Checks that a field of `size` bytes can be read as its [`stored_type`], which must have the same
+/// size and no field with `into`. `kind` is the word that the errors use for that type.
 fn same_bytes_check(field: &Field, size: &TokenStream, kind: &str, krate: &Path) -> TokenStream {
-    let read = read_as(field);
+    let stored = stored_type(field);
     let label = field.label();
     let same_size = assertion(
-        read.span(),
-        &quote!(#size == ::core::mem::size_of::<#read>()),
+        stored.span(),
+        &quote!(#size == ::core::mem::size_of::<#stored>()),
         &format!("the {kind} type of `{label}` must have the size of the field"),
     );
     let unconverted = assertion(
-        read.span(),
-        &quote!(!<#read as #krate::Vertex>::CONVERTS),
+        stored.span(),
+        &quote!(!<#stored as #krate::Vertex>::CONVERTS),
         &format!("the {kind} type of `{label}` cannot have a field with `into`"),
     );
     quote!(#same_size #unconverted)
 }
 
+/// Checks that the type of `into = Type` fits in the bytes of the field.
 fn conversion_check(field: &Field) -> TokenStream {
     let ty = &field.ty;
-    let target = read_as(field);
+    let target = stored_type(field);
     let fits = quote!(::core::mem::size_of::<#target>() <= ::core::mem::size_of::<#ty>());
     let message = format!(
         "`{}` is converted within its own bytes, so `into` needs a type that is no larger",
@@ -87,21 +95,23 @@ fn conversion_check(field: &Field) -> TokenStream {
     assertion(target.span(), &fits, &message)
 }
 
+/// Checks that a field with `normalized` holds plain integers.
 fn normalized_check(field: &Field, krate: &Path) -> TokenStream {
-    let read = read_as(field);
-    let class = quote!(<#read as #krate::Attribute>::FORMAT.class());
+    let stored = stored_type(field);
+    let class = quote!(<#stored as #krate::Attribute>::FORMAT.class());
     let is_integer = quote!(::core::matches!(#class, #krate::FormatClass::Int));
     let message =
         format!("`normalized` needs plain integers, which `{}` does not hold", field.label());
-    assertion(read.span(), &is_integer, &message)
+    assertion(stored.span(), &is_integer, &message)
 }
 
-/// Two fixed locations can be compared now. The rest depend on the buffers before this one.
+/// Checks that the locations of two fields do not overlap. It gives `None` unless both are fixed,
+/// because other locations depend on the buffers before this one, which are known only at run time.
 fn overlap_check(a: &Field, b: &Field, krate: &Path) -> Option<TokenStream> {
     let a_start = a.options.location.as_ref()?;
     let b_start = b.options.location.as_ref()?;
     let end = |field: &Field, start: &syn::Expr| {
-        let ty = read_as(field);
+        let ty = stored_type(field);
         quote!(::core::primitive::u32::saturating_add(#start, <#ty as #krate::Vertex>::ATTRIBUTE_LOCATIONS))
     };
     let a_end = end(a, a_start);

@@ -22,7 +22,7 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
 
     let checks = checks(parsed);
     let (free_checks, inline_checks) = if is_generic {
-        // A free constant cannot see the parameters.
+        // A constant outside the impl cannot see the generic parameters, so the checks go inside.
         (quote!(), quote!(const { #(#checks)* }))
     } else {
         let checks = checks.into_iter().map(|check| replace_self(check, ident));
@@ -31,7 +31,7 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
     let layout = layout(input, parsed);
     let conversion = conversion(parsed);
     let wrap_slice = foreign.as_ref().map(|foreign| wrap_slice(input, &foreign.ty));
-    let seen: Vec<_> = fields.iter().map(|field| seen_as(field, krate)).collect();
+    let shader_types: Vec<_> = fields.iter().map(|field| shader_type(field, krate)).collect();
 
     // The impl is sound: each member's layout covers only initialised bytes of that member, at the
     // offset that `offset_of!` gives, or is marked as converted and never read. Dense members that
@@ -43,8 +43,8 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
         #[automatically_derived]
         unsafe impl #impl_generics #krate::Vertex for #ident #type_generics #where_clause {
             const IS_DENSE: ::core::primitive::bool = !<Self as #krate::Vertex>::CONVERTS
-                #(&& <#seen as #krate::Vertex>::IS_DENSE)*
-                && #(::core::mem::size_of::<#seen>())+* == ::core::mem::size_of::<Self>();
+                #(&& <#shader_types as #krate::Vertex>::IS_DENSE)*
+                && #(::core::mem::size_of::<#shader_types>())+* == ::core::mem::size_of::<Self>();
 
             #conversion
 
@@ -56,7 +56,7 @@ pub fn vertex_impl(input: &DeriveInput, parsed: &Struct) -> TokenStream {
     }
 }
 
-/// The struct's generics, with what its fields need of them.
+/// The struct's generics, with the trait bounds that its fields need.
 fn bounded_generics(input: &DeriveInput, Struct { krate, fields, .. }: &Struct) -> Generics {
     let mut generics = input.generics.clone();
     if generics.params.is_empty() {
@@ -66,37 +66,37 @@ fn bounded_generics(input: &DeriveInput, Struct { krate, fields, .. }: &Struct) 
     bounds.push(parse_quote!(Self: ::core::marker::Copy));
     for field in fields {
         let ty = &field.ty;
-        let read = read_as(field);
+        let stored = stored_type(field);
         if field.options.normalized.is_some() || field.options.into.is_some() {
-            bounds.push(parse_quote!(#read: #krate::Attribute));
+            bounds.push(parse_quote!(#stored: #krate::Attribute));
         } else {
-            bounds.push(parse_quote!(#read: #krate::Vertex));
+            bounds.push(parse_quote!(#stored: #krate::Vertex));
         }
         if field.options.stand_in.is_some() {
             bounds.push(parse_quote!(#ty: #krate::__private::Plain));
         }
         if field.options.into.is_some() {
-            bounds.push(parse_quote!(#ty: ::core::convert::Into<#read>));
+            bounds.push(parse_quote!(#ty: ::core::convert::Into<#stored>));
         }
     }
     generics
 }
 
-/// The expression that gives the one shared layout.
+/// The body of `Vertex::layout`, which builds the layout once and then returns clones of it.
 fn layout(input: &DeriveInput, Struct { krate, fields, foreign }: &Struct) -> TokenStream {
     let owner = foreign.as_ref().map_or(quote!(Self), |foreign| foreign.ty.to_token_stream());
     let members = fields.iter().map(|field| {
-        let seen = seen_as(field, krate);
+        let ty = shader_type(field, krate);
         let member = &field.member;
         let label = field.label();
         let rename = option(&field.options.name);
-        // In a `const` block, the user's expression cannot return another layout.
+        // The `const` block keeps a `return` in the user's expression from giving another layout.
         let location = option(&field.options.location.as_ref().map(|at| quote!(const { #at })));
         let is_converted = field.options.into.is_some();
-        // Each use of the type has the one form, so that a type that is no vertex is one error.
+        // Each use of the type is spelt alike, so that a type that is no vertex gives one error.
         quote!(#krate::__private::Member {
-            layout: <#seen as #krate::Vertex>::layout(),
-            attribute_locations: <#seen as #krate::Vertex>::ATTRIBUTE_LOCATIONS,
+            layout: <#ty as #krate::Vertex>::layout(),
+            attribute_locations: <#ty as #krate::Vertex>::ATTRIBUTE_LOCATIONS,
             label: #label,
             rename: #rename,
             offset: ::core::mem::offset_of!(#owner, #member),
@@ -121,7 +121,8 @@ fn layout(input: &DeriveInput, Struct { krate, fields, foreign }: &Struct) -> To
     }
 }
 
-/// The items that upload the fields with `into`, and those of nested structs.
+/// `CONVERTS` and `write_converted`, which upload the fields that have `into`, in this struct and
+/// in nested ones.
 fn conversion(Struct { krate, fields, foreign }: &Struct) -> TokenStream {
     if foreign.is_some() {
         return quote!();
@@ -151,7 +152,7 @@ fn conversion(Struct { krate, fields, foreign }: &Struct) -> TokenStream {
     }
 }
 
-/// The cast from a slice of the foreign type.
+/// The method `wrap_slice`, which casts a slice of the foreign type to a slice of the wrapper.
 fn wrap_slice(input: &DeriveInput, foreign: &Type) -> TokenStream {
     let DeriveInput { ident, vis, .. } = input;
     let vertices = Ident::new("__glattrib_vertices", Span::mixed_site());
@@ -169,7 +170,7 @@ fn wrap_slice(input: &DeriveInput, foreign: &Type) -> TokenStream {
     }
 }
 
-/// The tokens with the struct's name for `Self`, which means nothing outside an impl.
+/// Replaces each `Self` with the struct's name, for tokens that will stand outside the impl.
 fn replace_self(tokens: TokenStream, name: &Ident) -> TokenStream {
     let replace = |token: TokenTree| match token {
         TokenTree::Ident(ident) if ident == "Self" => name.clone().into(),
@@ -183,21 +184,21 @@ fn replace_self(tokens: TokenStream, name: &Ident) -> TokenStream {
     tokens.into_iter().map(replace).collect()
 }
 
-/// The field's type, or its stand-in, or what it is converted to.
-pub fn read_as(field: &Field) -> &Type {
+/// The type that the buffer holds for the field: the one that `as` or `into` names, or else the
+/// field's own.
+pub fn stored_type(field: &Field) -> &Type {
     field.options.stand_in.as_ref().or(field.options.into.as_ref()).unwrap_or(&field.ty)
 }
 
-/// The type that describes the field to the shader.
-fn seen_as(field: &Field, krate: &Path) -> TokenStream {
-    let ty = read_as(field);
-    match field.options.normalized {
-        Some(()) => {
-            let krate = respan(krate, ty.span());
-            quote_spanned!(ty.span()=> #krate::__private::Normalized<#ty>)
-        }
-        None => ty.to_token_stream(),
+/// The type that describes the field to the shader: its [`stored_type`], inside `Normalized` if it
+/// has that option.
+fn shader_type(field: &Field, krate: &Path) -> TokenStream {
+    let ty = stored_type(field);
+    if field.options.normalized.is_none() {
+        return ty.to_token_stream();
     }
+    let krate = respan(krate, ty.span());
+    quote_spanned!(ty.span()=> #krate::__private::Normalized<#ty>)
 }
 
 fn option(value: &Option<impl ToTokens>) -> TokenStream {

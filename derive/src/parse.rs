@@ -10,7 +10,8 @@ pub struct Struct {
     pub krate: Path,
     /// The fields that are not skipped.
     pub fields: Vec<Field>,
-    /// The one field of the struct, if `fields` are those of its type.
+    /// The struct's only field, if it wraps a foreign type with `#[vertex(fields(…))]`. `fields`
+    /// are then those of the foreign type.
     pub foreign: Option<Field>,
 }
 
@@ -20,11 +21,14 @@ pub struct Field {
     pub options: Options,
 }
 
+/// The options of one field. A flag is an `Option<()>`, so that [`set_once`] can refuse a repeat.
 #[derive(Default)]
 pub struct Options {
     pub location: Option<Expr>,
     pub name: Option<LitStr>,
+    /// The type of `as = Type`, as which the field's bytes are read.
     pub stand_in: Option<Type>,
+    /// The type of `into = Type`, to which the field is converted as it is uploaded.
     pub into: Option<Type>,
     pub normalized: Option<()>,
     skip: Option<()>,
@@ -152,8 +156,8 @@ impl Options {
                 return Err(meta.error("a field takes either `as` or `into`"));
             }
             let is_retyped = stand_in.is_some() || into.is_some() || normalized.is_some();
-            let others = location.is_some() || name.is_some() || is_retyped;
-            if skip.is_some() && others {
+            let has_other_option = location.is_some() || name.is_some() || is_retyped;
+            if skip.is_some() && has_other_option {
                 return Err(meta.error("a skipped field takes no other option"));
             }
             Ok(())
@@ -166,15 +170,20 @@ fn each_option(
     attrs: &[Attribute],
     mut read: impl FnMut(ParseNestedMeta) -> Result<()>,
 ) -> Result<()> {
-    let mut ours = attrs.iter().filter(|attr| attr.path().is_ident("vertex"));
-    ours.try_for_each(|attr| attr.parse_nested_meta(&mut read))
+    for attr in attrs {
+        if attr.path().is_ident("vertex") {
+            attr.parse_nested_meta(&mut read)?;
+        }
+    }
+    Ok(())
 }
 
 fn set_once<T>(slot: &mut Option<T>, value: T, meta: &ParseNestedMeta) -> Result<()> {
-    match slot.replace(value) {
-        Some(_) => Err(meta.error("this option is given twice")),
-        None => Ok(()),
+    if slot.is_some() {
+        return Err(meta.error("this option is given twice"));
     }
+    *slot = Some(value);
+    Ok(())
 }
 
 fn glsl_name(name: LitStr) -> Result<LitStr> {
@@ -186,16 +195,17 @@ fn glsl_name(name: LitStr) -> Result<LitStr> {
     if valid { Ok(name) } else { Err(Error::new_spanned(name, message)) }
 }
 
-/// Refuses a `name` that another field already answers to.
+/// Refuses a `name = "…"` that is also the shader input name of another field.
 fn check_names(fields: &[Field]) -> Result<()> {
     let name_of =
         |field: &Field| field.options.name.as_ref().map_or_else(|| field.label(), LitStr::value);
     for (position, field) in fields.iter().enumerate() {
         let Some(name) = &field.options.name else { continue };
-        let mut others = fields.iter().enumerate().filter(|&(other, _)| other != position);
-        if let Some((_, other)) = others.find(|(_, other)| name_of(other) == name.value()) {
-            let message = format!("the field `{}` has this name too", other.label());
-            return Err(Error::new_spanned(name, message));
+        for (other_position, other) in fields.iter().enumerate() {
+            if other_position != position && name_of(other) == name.value() {
+                let message = format!("the field `{}` has this name too", other.label());
+                return Err(Error::new_spanned(name, message));
+            }
         }
     }
     Ok(())
