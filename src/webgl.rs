@@ -55,7 +55,7 @@ impl Context {
             if web.was_lost() { Err(Error::ContextLost {}) } else { Ok(()) }
         };
         make_current()?;
-        // SAFETY: the context is current now, and the keeper sees to that from here on. Whatever
+        // SAFETY: the context is current now, and `make_current` keeps it so from here on. Whatever
         // other code does to it, the browser touches no memory of ours but the slices of a call.
         let gl = unsafe { Self::load_with(options, webgl::find_function) }?;
         Ok(gl.kept_current_by(Box::new(make_current)))
@@ -68,14 +68,16 @@ impl Context {
         Some(self.web()?.context().clone())
     }
 
-    /// The object of a buffer's [`gl_name`](crate::VertexBuffer::gl_name), for other code.
+    /// The `WebGlBuffer` behind a buffer's [`gl_name`](crate::VertexBuffer::gl_name), to hand to
+    /// other code.
     ///
     /// It is `None` if this context has no such buffer, or has been lost.
     pub fn webgl_buffer(&self, name: u32) -> Option<WebGlBuffer> {
         self.web()?.buffer(name)
     }
 
-    /// The object of a program's [`gl_name`](crate::Program::gl_name), for other code.
+    /// The `WebGlProgram` behind a program's [`gl_name`](crate::Program::gl_name), to hand to other
+    /// code.
     ///
     /// It is `None` if this context has no such program, or has been lost.
     pub fn webgl_program(&self, name: u32) -> Option<WebGlProgram> {
@@ -95,7 +97,12 @@ impl Context {
     }
 
     fn web(&self) -> Option<Rc<WebGl>> {
-        // In a browser, no other kind of context has a keeper.
-        (self.has_keeper() && self.current().is_ok()).then(webgl::current)
+        // In a browser, only a context from WebGL has a function that keeps it current.
+        if !self.has_keeper() {
+            return None;
+        }
+        // This makes the context current, unless it has been lost.
+        self.current().ok()?;
+        Some(webgl::current())
     }
 }

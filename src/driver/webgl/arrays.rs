@@ -7,7 +7,7 @@ use wasm_bindgen::JsValue;
 
 use super::{
     Table, WebGl, current, table,
-    values::{Out, answer, generate, list, number},
+    values::{Out, generate, list, number, write_integer},
 };
 use crate::sys;
 
@@ -105,9 +105,9 @@ extern "system" fn GetVertexAttribiv(index: u32, name: u32, out: Out<'_, i32>) {
     let value = web.context.get_vertex_attrib(index, name).unwrap_or_default();
     match name {
         sys::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => {
-            answer(out, Some(web.buffer_name(&value).into()))
+            write_integer(out, Some(web.buffer_name(&value).into()))
         }
-        _ => answer(out, number(&value)),
+        _ => write_integer(out, number(&value)),
     }
 }
 
@@ -116,7 +116,7 @@ extern "system" fn GetVertexAttribPointerv(index: u32, name: u32, out: Out<'_, *
     out.write(ptr::without_provenance(offset as usize));
 }
 
-/// Gives the four components of a current value, or the one number of any other state.
+/// Writes to `out` the four components of a current value, or the one number of any other state.
 ///
 /// # Safety
 ///
@@ -127,7 +127,7 @@ unsafe fn write_attrib<T>(index: u32, name: u32, out: *mut T, convert: fn(f64) -
         // SAFETY: the caller's contract.
         return unsafe { out.write(convert(number(&value).unwrap_or(0) as f64)) };
     }
-    // The value is a typed array of its own class.
+    // The value is a `Float32Array`, an `Int32Array` or a `Uint32Array`, as it was last set.
     let component = |at: u32| Reflect::get_u32(&value, at).ok()?.as_f64();
     let components = [0, 1, 2, 3].map(|at| convert(component(at).unwrap_or(0.0)));
     // SAFETY: the caller's contract.

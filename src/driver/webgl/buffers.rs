@@ -7,7 +7,7 @@ use web_sys::WebGlBuffer;
 
 use super::{
     Table, WebGl, current, table,
-    values::{Out, answer, generate, list, number},
+    values::{Out, generate, list, number, write_integer},
 };
 use crate::sys;
 
@@ -34,7 +34,8 @@ impl WebGl {
         self.buffers.name_of(buffer, |buffer| self.context.is_buffer(Some(buffer)))
     }
 
-    /// WebGL refuses to capture into a buffer that is bound anywhere else.
+    /// Unbinds a buffer from the scratch targets before it is bound for transform feedback. WebGL
+    /// refuses to capture into a buffer that is bound anywhere else.
     fn prepare_binding(&self, target: u32, name: u32) {
         if target != sys::TRANSFORM_FEEDBACK_BUFFER || name == 0 {
             return;
@@ -131,7 +132,7 @@ fn parameter(target: u32, name: u32) -> Option<i64> {
 }
 
 extern "system" fn GetBufferParameteriv(target: u32, name: u32, out: Out<'_, i32>) {
-    answer(out, parameter(target, name));
+    write_integer(out, parameter(target, name));
 }
 
 extern "system" fn GetBufferParameteri64v(target: u32, name: u32, out: Out<'_, i64>) {

@@ -11,24 +11,24 @@ pub(super) const FUNCTIONS: Table = table!(
     MultiDrawElements MultiDrawElementsBaseVertex
 );
 
-/// The current context, with every uniform of its program delivered.
+/// Returns the current context, after sending the pending uniforms of its current program.
 #[inline]
-fn ready() -> Rc<WebGl> {
+fn current_for_draw() -> Rc<WebGl> {
     let web = current();
-    web.deliver_uniforms();
+    web.flush_uniforms();
     web
 }
 
 extern "system" fn DrawArrays(mode: u32, first: i32, count: i32) {
-    ready().context.draw_arrays(mode, first, count);
+    current_for_draw().context.draw_arrays(mode, first, count);
 }
 
 extern "system" fn DrawArraysInstanced(mode: u32, first: i32, count: i32, instances: i32) {
-    ready().context.draw_arrays_instanced(mode, first, count, instances);
+    current_for_draw().context.draw_arrays_instanced(mode, first, count, instances);
 }
 
 extern "system" fn DrawElements(mode: u32, count: i32, ty: u32, offset: i32) {
-    ready().context.draw_elements_with_i32(mode, count, ty, offset);
+    current_for_draw().context.draw_elements_with_i32(mode, count, ty, offset);
 }
 
 extern "system" fn DrawElementsInstanced(
@@ -38,7 +38,7 @@ extern "system" fn DrawElementsInstanced(
     offset: i32,
     instances: i32,
 ) {
-    ready().context.draw_elements_instanced_with_i32(mode, count, ty, offset, instances);
+    current_for_draw().context.draw_elements_instanced_with_i32(mode, count, ty, offset, instances);
 }
 
 extern "system" fn DrawRangeElements(
@@ -49,7 +49,8 @@ extern "system" fn DrawRangeElements(
     ty: u32,
     offset: i32,
 ) {
-    ready().context.draw_range_elements_with_i32(mode, least, greatest, count, ty, offset);
+    let web = current_for_draw();
+    web.context.draw_range_elements_with_i32(mode, least, greatest, count, ty, offset);
 }
 
 extern "system" fn DrawElementsBaseVertex(mode: u32, count: i32, ty: u32, offset: i32, base: i32) {
@@ -87,7 +88,7 @@ extern "system" fn DrawArraysInstancedBaseInstance(
     instances: i32,
     base_instance: u32,
 ) {
-    if let Some(bases) = &ready().extensions.bases {
+    if let Some(bases) = &current_for_draw().extensions.bases {
         bases.arrays(mode, first, count, instances, base_instance);
     }
 }
@@ -101,7 +102,7 @@ extern "system" fn DrawElementsInstancedBaseVertexBaseInstance(
     base_vertex: i32,
     base_instance: u32,
 ) {
-    if let Some(bases) = &ready().extensions.bases {
+    if let Some(bases) = &current_for_draw().extensions.bases {
         bases.elements(mode, count, ty, offset, instances, base_vertex, base_instance);
     }
 }
@@ -114,7 +115,7 @@ unsafe extern "system" fn MultiDrawArrays(
 ) {
     // SAFETY: GL's contract.
     let [firsts, counts] = [firsts, counts].map(|items| unsafe { list(items, draws) });
-    if let Some(multi_draw) = &ready().extensions.multi_draw {
+    if let Some(multi_draw) = &current_for_draw().extensions.multi_draw {
         multi_draw.arrays(mode, firsts, 0, counts, 0, draws);
     }
 }
@@ -129,13 +130,13 @@ unsafe extern "system" fn MultiDrawElements(
 ) {
     // SAFETY: GL's contract.
     let [counts, offsets] = [counts, offsets].map(|items| unsafe { list(items, draws) });
-    if let Some(multi_draw) = &ready().extensions.multi_draw {
+    if let Some(multi_draw) = &current_for_draw().extensions.multi_draw {
         multi_draw.elements(mode, counts, 0, ty, offsets, 0, draws);
     }
 }
 
 thread_local! {
-    /// The lists that say "one instance, from 0" for each draw, kept so that they stop allocating.
+    /// The lists that say "one instance, from 0" for each draw, reused to save allocations.
     static ONES: RefCell<Vec<i32>> = const { RefCell::new(Vec::new()) };
     static ZEROS: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };
 }
@@ -151,7 +152,7 @@ unsafe extern "system" fn MultiDrawElementsBaseVertex(
     // SAFETY: GL's contract.
     let [counts, offsets, bases] =
         [counts, offsets, bases].map(|items| unsafe { list(items, draws) });
-    let web = ready();
+    let web = current_for_draw();
     let Some(multi_draw) = &web.extensions.multi_draw_bases else {
         for draw in 0..counts.len() {
             DrawElementsBaseVertex(mode, counts[draw], ty, offsets[draw], bases[draw]);

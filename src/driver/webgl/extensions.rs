@@ -94,17 +94,18 @@ impl Extensions {
         }
     }
 
-    /// The names of those that are on.
+    /// The names of the extensions that are enabled.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         let all = [
-            self.multi_draw.as_ref().and(Some(WEBGL_MULTI_DRAW)),
-            self.bases.as_ref().and(Some(WEBGL_BASES)),
-            self.multi_draw_bases.as_ref().and(Some(MULTI_DRAW_BASES)),
+            (WEBGL_MULTI_DRAW, self.multi_draw.is_some()),
+            (WEBGL_BASES, self.bases.is_some()),
+            (MULTI_DRAW_BASES, self.multi_draw_bases.is_some()),
         ];
-        all.into_iter().flatten()
+        all.into_iter().filter(|&(_, is_enabled)| is_enabled).map(|(name, _)| name)
     }
 }
 
 pub(super) fn enable<T: JsCast>(context: &WebGl2RenderingContext, name: &str) -> Option<T> {
-    Some(context.get_extension(name).ok()??.unchecked_into())
+    let Ok(Some(extension)) = context.get_extension(name) else { return None };
+    Some(extension.unchecked_into())
 }

@@ -9,8 +9,8 @@ use super::WebGl;
 
 const EVENT: &str = "webglcontextlost";
 
-/// Remembers a loss for good. A restored context is the same JavaScript object, and says that it is
-/// well, but everything that was made in it before is gone.
+/// Remembers a loss for good. A restored context is the same JavaScript object, and does not report
+/// itself lost, but everything that was made in it before is gone.
 pub(super) struct LossWatch {
     was_lost: Rc<Cell<bool>>,
     canvas: Option<EventTarget>,

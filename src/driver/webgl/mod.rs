@@ -52,6 +52,8 @@ pub(crate) struct WebGl {
     shaders: Names<WebGlShader, ShaderData>,
     uniforms: Uniforms,
     last_bound: LastBound,
+    /// The setting of `GL_PRIMITIVE_RESTART_FIXED_INDEX`. It is only remembered, since WebGL always
+    /// restarts.
     restart_switch: Cell<bool>,
 }
 
@@ -60,7 +62,7 @@ thread_local! {
 }
 
 impl WebGl {
-    /// This turns on the extensions that the crate can use.
+    /// Wraps a context, and turns on the extensions that the crate can use.
     pub fn new(context: &WebGl2RenderingContext) -> Rc<Self> {
         let extensions = Extensions::enable(context);
         Rc::new(Self {

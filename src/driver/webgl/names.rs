@@ -40,9 +40,13 @@ impl<T: JsCast, Data: Default> Names<T, Data> {
         }
     }
 
-    /// Names an object that we have just asked for. A lost context may have given none.
+    /// Names an object that we have just asked for. A lost context may have given none, and then
+    /// the name is 0.
     pub fn add(&self, object: Option<T>) -> u32 {
-        object.map_or(0, |object| self.insert(object, false))
+        match object {
+            Some(object) => self.insert(object, false),
+            None => 0,
+        }
     }
 
     fn insert(&self, object: T, is_foreign: bool) -> u32 {
@@ -80,7 +84,8 @@ impl<T: JsCast, Data: Default> Names<T, Data> {
             .ok()
     }
 
-    /// The name of an object or of null. One that other code made gets its name now.
+    /// The name of an object, or 0 for null. An object that other code made is given a name the
+    /// first time that it is seen here.
     ///
     /// `exists` says whether an object has not been deleted, so that such names do not pile up.
     pub fn name_of(&self, object: &JsValue, exists: impl Fn(&T) -> bool) -> u32 {
@@ -99,18 +104,22 @@ impl<T: JsCast, Data: Default> Names<T, Data> {
 
     /// Frees the names of the foreign objects that have been deleted.
     fn sweep(&self, exists: impl Fn(&T) -> bool) {
-        let mut gone = Vec::new();
-        let mut kept = 0;
+        let mut deleted = Vec::new();
+        let mut alive = 0;
         for (name, entry) in (1..).zip(self.entries.borrow().iter()) {
-            match entry {
-                Some(entry) if entry.is_foreign && exists(&entry.object) => kept += 1,
-                Some(entry) if entry.is_foreign => gone.push(name),
-                _ => {}
+            let Some(entry) = entry else { continue };
+            if !entry.is_foreign {
+                continue;
+            }
+            if exists(&entry.object) {
+                alive += 1;
+            } else {
+                deleted.push(name);
             }
         }
-        for name in gone {
+        for name in deleted {
             self.remove(name);
         }
-        self.until_sweep.set(kept.max(SWEEP_PERIOD));
+        self.until_sweep.set(alive.max(SWEEP_PERIOD));
     }
 }

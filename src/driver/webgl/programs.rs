@@ -29,7 +29,7 @@ pub(super) struct ProgramData {
 }
 
 /// GL lets a deleted shader be attached again while any program has it, and WebGL does not. So we
-/// put its deletion off until then.
+/// delete a shader in WebGL only once no program has it attached.
 #[derive(Default)]
 pub(super) struct ShaderData {
     attachments: u32,
@@ -37,7 +37,8 @@ pub(super) struct ShaderData {
 }
 
 impl WebGl {
-    /// The object of a program, which other code may draw with from now on.
+    /// Returns a program's object for other code, which may draw with it at any time. The program's
+    /// uniforms are therefore sent as soon as they are set.
     pub fn share_program(&self, name: u32) -> Option<WebGlProgram> {
         self.share_uniforms(name);
         self.programs.get(name).as_deref().cloned()
@@ -55,13 +56,14 @@ impl WebGl {
         self.programs.name_of(program, |program| self.context.is_program(Some(program)))
     }
 
-    /// Changes what we know of a shader, and deletes it if its time has come.
+    /// Changes what we know of a shader, and deletes it in WebGL once it is both flagged as deleted
+    /// and attached to no program.
     fn update_shader(&self, name: u32, change: impl FnOnce(&mut ShaderData)) {
         let Some(mut data) = self.shaders.data(name) else { return };
         change(&mut data);
-        let is_due = data.is_deleted && data.attachments == 0;
+        let should_delete = data.is_deleted && data.attachments == 0;
         drop(data);
-        if is_due {
+        if should_delete {
             self.context.delete_shader(self.shaders.get(name).as_deref());
             self.shaders.remove(name);
         }
@@ -88,9 +90,10 @@ unsafe extern "system" fn ShaderSource(
     unsafe {
         for (index, &string) in list(strings, count).iter().enumerate() {
             let length = if lengths.is_null() { -1 } else { lengths.add(index).read() };
-            match length {
-                ..0 => source += &text(string),
-                _ => source += &String::from_utf8_lossy(list(string.cast(), length)),
+            if length < 0 {
+                source += &text(string);
+            } else {
+                source += &String::from_utf8_lossy(list(string.cast(), length));
             }
         }
     }
@@ -157,7 +160,8 @@ extern "system" fn DetachShader(program: u32, shader: u32) {
 unsafe extern "system" fn BindAttribLocation(program: u32, location: u32, name: *const c_char) {
     // SAFETY: GL's contract.
     let name = unsafe { text(name) };
-    // No shader can declare such a name. GL ignores one that is not declared, and WebGL objects.
+    // No shader can declare such a name. GL ignores one that is not declared, but WebGL raises an
+    // error.
     if name.starts_with("webgl_") || name.starts_with("_webgl_") || name.len() > LONGEST_NAME {
         return;
     }

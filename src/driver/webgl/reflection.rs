@@ -8,7 +8,7 @@ use web_sys::{WebGl2RenderingContext, WebGlActiveInfo, WebGlProgram};
 
 use super::{
     Table, current, table,
-    values::{Out, answer, list, number, text, write_text},
+    values::{Out, list, number, text, write_integer, write_text},
 };
 use crate::sys;
 
@@ -18,18 +18,19 @@ pub(super) const FUNCTIONS: Table = table!(
     GetActiveUniformBlockiv GetActiveUniformBlockName
 );
 
-/// `None` if there is no such program, or no answer.
-fn ask<R>(
+/// Runs `query` on the program of this name. Returns `None` if there is no such program, or no
+/// answer.
+fn query_program<R>(
     program: u32,
-    question: impl FnOnce(&WebGl2RenderingContext, &WebGlProgram) -> Option<R>,
+    query: impl FnOnce(&WebGl2RenderingContext, &WebGlProgram) -> Option<R>,
 ) -> Option<R> {
     let web = current();
     let program = web.programs.get(program)?;
-    question(&web.context, &program)
+    query(&web.context, &program)
 }
 
 /// The bytes of a text with its NUL.
-fn room_for(text: &str) -> i64 {
+fn len_with_nul(text: &str) -> i64 {
     text.len() as i64 + 1
 }
 
@@ -41,15 +42,17 @@ fn shader_log(shader: u32) -> String {
 }
 
 fn program_log(program: u32) -> String {
-    ask(program, WebGl2RenderingContext::get_program_info_log).unwrap_or_default().replace('\0', "")
+    query_program(program, WebGl2RenderingContext::get_program_info_log)
+        .unwrap_or_default()
+        .replace('\0', "")
 }
 
 extern "system" fn GetShaderiv(shader: u32, name: u32, out: Out<'_, i32>) {
     let web = current();
     if name == sys::INFO_LOG_LENGTH {
-        answer(out, Some(room_for(&shader_log(shader))));
+        write_integer(out, Some(len_with_nul(&shader_log(shader))));
     } else if let Some(shader) = web.shaders.get(shader) {
-        answer(out, number(&web.context.get_shader_parameter(&shader, name)));
+        write_integer(out, number(&web.context.get_shader_parameter(&shader, name)));
     }
 }
 
@@ -82,27 +85,27 @@ const VARYING: GetActive = WebGl2RenderingContext::get_transform_feedback_varyin
 fn program_parameter(program: u32, name: u32) -> Option<i64> {
     // WebGL gives whole strings, and so has no queries for their lengths.
     match name {
-        sys::INFO_LOG_LENGTH => Some(room_for(&program_log(program))),
+        sys::INFO_LOG_LENGTH => Some(len_with_nul(&program_log(program))),
         sys::ACTIVE_ATTRIBUTE_MAX_LENGTH => longest_name(program, sys::ACTIVE_ATTRIBUTES, ATTRIB),
         sys::ACTIVE_UNIFORM_MAX_LENGTH => longest_name(program, sys::ACTIVE_UNIFORMS, UNIFORM),
         sys::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH => {
             longest_name(program, sys::TRANSFORM_FEEDBACK_VARYINGS, VARYING)
         }
-        _ => ask(program, |gl, program| number(&gl.get_program_parameter(program, name))),
+        _ => query_program(program, |gl, program| number(&gl.get_program_parameter(program, name))),
     }
 }
 
 fn longest_name(program: u32, count: u32, get: GetActive) -> Option<i64> {
     let mut longest = 0;
     for index in 0..program_parameter(program, count)? as u32 {
-        let active = ask(program, |gl, program| get(gl, program, index))?;
-        longest = longest.max(room_for(&active.name()));
+        let active = query_program(program, |gl, program| get(gl, program, index))?;
+        longest = longest.max(len_with_nul(&active.name()));
     }
     Some(longest)
 }
 
 extern "system" fn GetProgramiv(program: u32, name: u32, out: Out<'_, i32>) {
-    answer(out, program_parameter(program, name));
+    write_integer(out, program_parameter(program, name));
 }
 
 unsafe extern "system" fn GetAttachedShaders(
@@ -112,7 +115,8 @@ unsafe extern "system" fn GetAttachedShaders(
     out: *mut u32,
 ) {
     let web = current();
-    let shaders = ask(program, WebGl2RenderingContext::get_attached_shaders).unwrap_or_default();
+    let shaders =
+        query_program(program, WebGl2RenderingContext::get_attached_shaders).unwrap_or_default();
     let written = room.clamp(0, shaders.length() as i32);
     for index in 0..written as u32 {
         let name =
@@ -137,7 +141,10 @@ macro_rules! get_active {
             ty: Out<'_, u32>,
             name: *mut c_char,
         ) {
-            let Some(active) = ask(program, |gl, program| $get(gl, program, index)) else { return };
+            let Some(active) = query_program(program, |gl, program| $get(gl, program, index))
+            else {
+                return;
+            };
             size.write(active.size());
             ty.write(active.type_());
             // SAFETY: GL's contract.
@@ -153,7 +160,7 @@ get_active!(GetTransformFeedbackVarying, VARYING);
 unsafe extern "system" fn GetAttribLocation(program: u32, name: *const c_char) -> i32 {
     // SAFETY: GL's contract.
     let name = unsafe { text(name) };
-    ask(program, |gl, program| Some(gl.get_attrib_location(program, &name))).unwrap_or(-1)
+    query_program(program, |gl, program| Some(gl.get_attrib_location(program, &name))).unwrap_or(-1)
 }
 
 unsafe extern "system" fn GetActiveUniformsiv(
@@ -166,7 +173,8 @@ unsafe extern "system" fn GetActiveUniformsiv(
     // SAFETY: GL's contract.
     let uniforms = unsafe { list(uniforms, count) };
     let indices: Array = uniforms.iter().map(|&index| JsValue::from(index)).collect();
-    let values = ask(program, |gl, program| Some(gl.get_active_uniforms(program, &indices, name)));
+    let values =
+        query_program(program, |gl, program| Some(gl.get_active_uniforms(program, &indices, name)));
     let values = values.unwrap_or_default();
     for index in 0..uniforms.len() {
         if let Some(value) = number(&Reflect::get_u32(&values, index as u32).unwrap_or_default()) {
@@ -177,10 +185,10 @@ unsafe extern "system" fn GetActiveUniformsiv(
 }
 
 extern "system" fn GetActiveUniformBlockiv(program: u32, block: u32, name: u32, out: Out<'_, i32>) {
-    let value = ask(program, |gl, program| {
+    let value = query_program(program, |gl, program| {
         gl.get_active_uniform_block_parameter(program, block, name).ok()
     });
-    answer(out, number(&value.unwrap_or_default()));
+    write_integer(out, number(&value.unwrap_or_default()));
 }
 
 unsafe extern "system" fn GetActiveUniformBlockName(
@@ -190,7 +198,8 @@ unsafe extern "system" fn GetActiveUniformBlockName(
     length: Option<Out<'_, i32>>,
     out: *mut c_char,
 ) {
-    let name = ask(program, |gl, program| gl.get_active_uniform_block_name(program, block));
+    let name =
+        query_program(program, |gl, program| gl.get_active_uniform_block_name(program, block));
     // SAFETY: GL's contract.
     unsafe { write_text(&name.unwrap_or_default(), room, length, out) }
 }

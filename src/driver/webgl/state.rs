@@ -10,7 +10,7 @@ use super::{
     Table, WebGl, current,
     extensions::{self, Extensions},
     table,
-    values::{Out, answer, number},
+    values::{Out, number, write_integer},
 };
 use crate::sys;
 
@@ -75,7 +75,8 @@ extern "system" fn GetError() -> u32 {
 }
 
 impl WebGl {
-    /// State that is one number or one object. A context that has ever been lost answers nothing.
+    /// Reads state that is one number, or one object, whose name it gives. A context that has ever
+    /// been lost answers nothing.
     fn state(&self, name: u32) -> Option<i64> {
         if self.is_lost() {
             return None;
@@ -92,6 +93,8 @@ impl WebGl {
         self.to_number(name, &self.context.get_indexed_parameter(name, index).ok()?)
     }
 
+    /// Turns the result of the query `name` into GL's integer. When the query is for the current
+    /// program, this also records that program as current.
     fn to_number(&self, name: u32, value: &JsValue) -> Option<i64> {
         match name {
             sys::CURRENT_PROGRAM => {
@@ -112,7 +115,7 @@ impl WebGl {
 }
 
 extern "system" fn GetIntegerv(name: u32, out: Out<'_, i32>) {
-    answer(out, current().state(name));
+    write_integer(out, current().state(name));
 }
 
 extern "system" fn GetInteger64v(name: u32, out: Out<'_, i64>) {
@@ -122,7 +125,7 @@ extern "system" fn GetInteger64v(name: u32, out: Out<'_, i64>) {
 }
 
 extern "system" fn GetIntegeri_v(name: u32, index: u32, out: Out<'_, i32>) {
-    answer(out, current().state_at(name, index));
+    write_integer(out, current().state_at(name, index));
 }
 
 extern "system" fn GetInteger64i_v(name: u32, index: u32, out: Out<'_, i64>) {

@@ -1,8 +1,8 @@
 //! Uniforms.
 //!
 //! WebGL sets only those of the current program, and to put that program back we would have to ask
-//! for it. So `glProgramUniform*` keeps the value until we next use its program. Only a program
-//! that other code has in its hands needs the value at once, and pays for the query.
+//! for it. So `glProgramUniform*` queues the value until we next use its program. Only a program
+//! that is shared with other code needs the value at once, and pays for the query.
 
 use std::{cell::Cell, collections::HashMap, ffi::c_char};
 
@@ -22,107 +22,113 @@ type Sender = fn(&WebGl2RenderingContext, Option<&WebGlUniformLocation>, &[u32])
 pub(super) struct Uniforms {
     /// The program that we last made current.
     program: Cell<u32>,
-    /// Whether values may be waiting for that program.
-    is_behind: Cell<bool>,
+    /// Whether that program may have pending values.
+    needs_flush: Cell<bool>,
 }
 
 /// The uniforms of one program.
 #[derive(Default)]
 pub(super) struct ProgramUniforms {
-    /// GL's location is the place in this list.
+    /// WebGL's location objects. The position of one in this list is its GL location.
     locations: Vec<WebGlUniformLocation>,
     by_name: HashMap<String, i32>,
-    /// The first `waiting` are to be sent, in order. The others are kept for their storage.
-    values: Vec<Value>,
-    waiting: usize,
-    /// We made the program, and have not handed it to other code.
+    /// The first `pending` values are still to be sent, in order. The others are kept so that their
+    /// storage can be reused.
+    values: Vec<PendingValue>,
+    pending: usize,
+    /// Whether we made the program, and have not handed it to other code.
     pub is_private: bool,
 }
 
-struct Value {
+struct PendingValue {
     location: i32,
     send: Sender,
     words: Vec<u32>,
 }
 
 impl ProgramUniforms {
-    /// Forgets what a new link makes void.
+    /// Forgets the locations and the pending values, which a new link makes invalid.
     pub fn reset(&mut self) {
         *self = Self { is_private: self.is_private, ..Self::default() };
     }
 
-    /// Puts a value last among those that wait, in the place of an older one of the same extent.
-    fn keep(&mut self, location: i32, send: Sender, words: &[u32]) {
-        let is_same = |old: &Value| old.location == location && old.words.len() == words.len();
-        if let Some(old) = self.values[..self.waiting].iter().position(is_same) {
-            self.values[old..self.waiting].rotate_left(1);
-            self.waiting -= 1;
+    /// Adds a value to the end of the pending ones. It drops an older one of the same location and
+    /// length, which this one would overwrite.
+    fn queue(&mut self, location: i32, send: Sender, words: &[u32]) {
+        let is_same =
+            |old: &PendingValue| old.location == location && old.words.len() == words.len();
+        if let Some(old) = self.values[..self.pending].iter().position(is_same) {
+            self.values[old..self.pending].rotate_left(1);
+            self.pending -= 1;
         }
-        if self.waiting == self.values.len() {
-            self.values.push(Value { location, send, words: Vec::new() });
+        if self.pending == self.values.len() {
+            self.values.push(PendingValue { location, send, words: Vec::new() });
         }
-        let value = &mut self.values[self.waiting];
+        let value = &mut self.values[self.pending];
         value.location = location;
         value.send = send;
         value.words.clear();
         value.words.extend_from_slice(words);
-        self.waiting += 1;
+        self.pending += 1;
     }
 
-    /// The program is current.
-    fn deliver(&mut self, gl: &WebGl2RenderingContext) {
-        for value in &self.values[..self.waiting] {
+    /// Sends the pending values to WebGL. The program must be current.
+    fn flush(&mut self, gl: &WebGl2RenderingContext) {
+        for value in &self.values[..self.pending] {
             (value.send)(gl, self.locations.get(value.location as usize), &value.words);
         }
-        self.waiting = 0;
+        self.pending = 0;
     }
 }
 
 impl WebGl {
     pub(super) fn note_current_program(&self, name: u32) {
         self.uniforms.program.set(name);
-        self.uniforms.is_behind.set(true);
-        self.deliver_uniforms();
+        self.uniforms.needs_flush.set(true);
+        self.flush_uniforms();
     }
 
-    /// Sends the values that wait for the program that we made current.
+    /// Sends the pending values of the program that we made current.
     #[inline]
-    pub(super) fn deliver_uniforms(&self) {
-        if self.uniforms.is_behind.replace(false) {
-            self.deliver_to(self.uniforms.program.get());
+    pub(super) fn flush_uniforms(&self) {
+        if self.uniforms.needs_flush.get() {
+            self.uniforms.needs_flush.set(false);
+            self.flush_program(self.uniforms.program.get());
         }
     }
 
+    /// Sends the pending values of `program`, which must be current.
     #[cold]
-    fn deliver_to(&self, program: u32) {
+    fn flush_program(&self, program: u32) {
         if let Some(mut data) = self.programs.data(program) {
-            data.uniforms.deliver(&self.context);
+            data.uniforms.flush(&self.context);
         }
     }
 
-    /// Sends the values that wait for any program, and leaves the current one as it is.
-    fn deliver_now(&self, program: u32) {
+    /// Sends the pending values of any program, which it makes current for a moment if it is not.
+    fn bind_and_flush(&self, program: u32) {
         let previous = self.context.get_parameter(sys::CURRENT_PROGRAM).unwrap_or_default();
         let previous = self.program_name(&previous);
         if previous == program {
-            return self.deliver_to(program);
+            return self.flush_program(program);
         }
         self.context.use_program(self.programs.get(program).as_deref());
-        self.deliver_to(program);
+        self.flush_program(program);
         // A program that was deleted while it was current is gone now.
         let previous = self.programs.get(previous);
         let exists = self.context.is_program(previous.as_deref());
         self.context.use_program(if exists { previous.as_deref() } else { None });
     }
 
-    /// Lets no value wait for this program any more.
+    /// Marks a program as shared with other code. Its pending values are sent here, and later ones
+    /// as soon as they are set.
     pub(super) fn share_uniforms(&self, program: u32) {
         let Some(mut data) = self.programs.data(program) else { return };
         data.uniforms.is_private = false;
-        let is_behind = data.uniforms.waiting > 0;
+        let has_pending = data.uniforms.pending > 0;
         drop(data);
-        if is_behind {
-            self.deliver_now(program);
+        if has_pending {
+            self.bind_and_flush(program);
         }
     }
 
@@ -135,12 +141,10 @@ impl WebGl {
 
     #[inline(always)]
     fn set_uniform(&self, location: i32, send: Sender, words: &[u32]) {
-        self.deliver_uniforms();
-        match self.programs.data(self.uniforms.program.get()) {
-            Some(data) if !words.is_empty() => {
-                send(&self.context, data.uniforms.locations.get(location as usize), words);
-            }
-            _ => {}
+        self.flush_uniforms();
+        let Some(data) = self.programs.data(self.uniforms.program.get()) else { return };
+        if !words.is_empty() {
+            send(&self.context, data.uniforms.locations.get(location as usize), words);
         }
     }
 
@@ -150,13 +154,13 @@ impl WebGl {
             return;
         }
         let Some(mut data) = self.programs.data(program) else { return };
-        data.uniforms.keep(location, send, words);
+        data.uniforms.queue(location, send, words);
         let is_shared = !data.uniforms.is_private;
         drop(data);
         if is_shared {
-            self.deliver_now(program);
+            self.bind_and_flush(program);
         } else if program == self.uniforms.program.get() {
-            self.uniforms.is_behind.set(true);
+            self.uniforms.needs_flush.set(true);
         }
     }
 }

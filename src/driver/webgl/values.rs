@@ -1,4 +1,4 @@
-//! Between C's arguments and JavaScript's values.
+//! Conversions between the arguments of C's GL functions and JavaScript's values.
 
 use std::{
     borrow::Cow,
@@ -20,14 +20,15 @@ pub(super) fn number(value: &JsValue) -> Option<i64> {
     }
 }
 
-/// Writes an answer, if there is one. An unsigned one keeps its bits.
-pub(super) fn answer(out: Out<'_, i32>, value: Option<i64>) {
+/// Writes the result of a query, or leaves `out` alone if there is none. An unsigned result keeps
+/// its bits.
+pub(super) fn write_integer(out: Out<'_, i32>, value: Option<i64>) {
     if let Some(value) = value {
         out.write(value as i32);
     }
 }
 
-/// A list of `count` items. That of a negative count is empty.
+/// The slice of `count` items at `items`. It is empty if the count is 0 or negative.
 ///
 /// # Safety
 ///
@@ -61,7 +62,8 @@ pub(super) unsafe fn text<'a>(string: *const c_char) -> Cow<'a, str> {
     unsafe { CStr::from_ptr(string) }.to_string_lossy()
 }
 
-/// Gives a text as GL does: cut to the room, ended by a NUL, and with its length if that is wanted.
+/// Writes a string to `out` as GL does: cut to fit `room` bytes, and ended by a NUL. `length`, if
+/// it is given, gets the number of bytes before the NUL.
 ///
 /// # Safety
 ///
