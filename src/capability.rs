@@ -5,10 +5,10 @@ use std::fmt;
 /// A major and a minor version.
 pub(crate) type Version = (u8, u8);
 
-/// Where one API has a capability.
+/// The version and the extensions that bring a capability to one API, desktop GL or ES.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Availability {
-    /// The version in which it is core.
+    /// The first version in which it is core, or `None` if it is core in none.
     pub since: Option<Version>,
     /// Any one of these brings it to an earlier version.
     pub extensions: &'static [&'static str],
@@ -30,7 +30,7 @@ macro_rules! capabilities {
             /// Every capability.
             pub const ALL: &'static [Self] = &[$(Self::$name),*];
 
-            /// Where desktop GL has it, and where ES has it.
+            /// Its availability on desktop GL, followed by its availability on ES.
             pub(crate) const fn availability(self) -> [Availability; 2] {
                 match self {
                     $(Self::$name => [
@@ -100,10 +100,12 @@ impl Capability {
     pub fn requirement(self) -> impl fmt::Display {
         let [gl, es] = self.availability();
         let versions = [("OpenGL", gl.since), ("OpenGL ES", es.since)];
-        let mut ways: Vec<String> = versions
-            .iter()
-            .filter_map(|(api, since)| since.map(|(major, minor)| format!("{api} {major}.{minor}")))
-            .collect();
+        let mut ways = Vec::new();
+        for (api, since) in versions {
+            if let Some((major, minor)) = since {
+                ways.push(format!("{api} {major}.{minor}"));
+            }
+        }
         ways.extend(gl.extensions.iter().chain(es.extensions).map(|&name| name.to_owned()));
         ways.dedup();
         ways.join(" or ")

@@ -3,13 +3,13 @@
 use super::{Api, Driver};
 use crate::{capability::Capability, sys};
 
-/// The state that glattrib may change, as it was.
+/// A copy of the context state that glattrib may change, for [`Driver::restore_state`].
 pub(crate) struct SavedState {
     pub array: u32,
     program: u32,
-    /// Each target with its buffer.
+    /// Each buffer target, with the name of the buffer that was bound to it.
     buffers: Vec<(u32, u32)>,
-    /// Each restart switch with its setting.
+    /// Each `glEnable` switch for primitive restart, with whether it was on.
     pub restart: Vec<(u32, bool)>,
     restart_index: Option<u32>,
     patch_vertices: Option<u32>,
@@ -38,7 +38,8 @@ impl Driver {
     /// Makes a program current again, unless it was deleted when it stopped being current.
     pub fn restore_program(&self, name: u32) {
         // SAFETY: passes no pointer.
-        self.use_program(if unsafe { self.gl.IsProgram(name) } == sys::TRUE { name } else { 0 });
+        let exists = unsafe { self.gl.IsProgram(name) } == sys::TRUE;
+        self.use_program(if exists { name } else { 0 });
     }
 
     pub(super) fn bind_buffer(&self, target: u32, name: u32) {
@@ -58,8 +59,14 @@ impl Driver {
         result
     }
 
-    /// Runs `work`, and puts back the buffer of `target`, which the query `binding` reports.
-    pub(super) fn preserving<R>(&self, target: u32, binding: u32, work: impl FnOnce() -> R) -> R {
+    /// Runs `work`, and then binds the buffer that `target` had before. `binding` is the query that
+    /// reports that buffer, such as `GL_ARRAY_BUFFER_BINDING`.
+    pub(super) fn preserving_binding<R>(
+        &self,
+        target: u32,
+        binding: u32,
+        work: impl FnOnce() -> R,
+    ) -> R {
         let previous = self.integer(binding) as u32;
         let result = work();
         self.restore_buffer(target, previous);
@@ -83,26 +90,25 @@ impl Driver {
     }
 
     pub fn save_state(&self) -> SavedState {
-        let indirect = (sys::DRAW_INDIRECT_BUFFER, sys::DRAW_INDIRECT_BUFFER_BINDING);
-        let targets = [
-            (sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING),
-            (sys::COPY_READ_BUFFER, sys::COPY_READ_BUFFER_BINDING),
-            (sys::COPY_WRITE_BUFFER, sys::COPY_WRITE_BUFFER_BINDING),
-        ];
-        let targets =
-            targets.into_iter().chain(self.has(Capability::DrawIndirect).then_some(indirect));
         let read = |name| self.integer(name) as u32;
-        SavedState {
-            array: self.bound_array(),
-            program: self.current_program(),
-            buffers: targets.map(|(target, binding)| (target, read(binding))).collect(),
-            restart: self
-                .restart_switches()
-                .map(|switch| (switch, self.is_enabled(switch)))
-                .collect(),
-            restart_index: (self.features.info.api == Api::Gl).then(|| self.restart_index()),
-            patch_vertices: self.has(Capability::Tessellation).then(|| read(sys::PATCH_VERTICES)),
+        let array = self.bound_array();
+        let program = self.current_program();
+
+        let mut buffers = Vec::with_capacity(4);
+        buffers.push((sys::ARRAY_BUFFER, read(sys::ARRAY_BUFFER_BINDING)));
+        buffers.push((sys::COPY_READ_BUFFER, read(sys::COPY_READ_BUFFER_BINDING)));
+        buffers.push((sys::COPY_WRITE_BUFFER, read(sys::COPY_WRITE_BUFFER_BINDING)));
+        if self.has(Capability::DrawIndirect) {
+            buffers.push((sys::DRAW_INDIRECT_BUFFER, read(sys::DRAW_INDIRECT_BUFFER_BINDING)));
         }
+
+        let restart =
+            self.restart_switches().map(|switch| (switch, self.is_enabled(switch))).collect();
+        let is_desktop = self.features.info.api == Api::Gl;
+        let restart_index = if is_desktop { Some(self.restart_index()) } else { None };
+        let has_patches = self.has(Capability::Tessellation);
+        let patch_vertices = if has_patches { Some(read(sys::PATCH_VERTICES)) } else { None };
+        SavedState { array, program, buffers, restart, restart_index, patch_vertices }
     }
 
     fn restart_index(&self) -> u32 {
@@ -113,7 +119,7 @@ impl Driver {
         index as u32
     }
 
-    /// An object that has been deleted meanwhile is restored as none.
+    /// Puts the saved state back. Where an object has been deleted meanwhile, it binds 0 instead.
     pub fn restore_state(&self, saved: &SavedState) {
         // SAFETY: passes no pointer.
         let exists = unsafe { self.gl.IsVertexArray(saved.array) } == sys::TRUE;

@@ -11,6 +11,7 @@ const PERSISTENT: u32 = sys::MAP_WRITE_BIT | sys::MAP_PERSISTENT_BIT | sys::MAP_
 /// another process. One that refuses less has no memory left, and guards every fetch all the same.
 const BROWSER_CHECKED_BYTES: usize = 1 << 20;
 
+/// How a buffer will be written, which picks its usage hint and its kind of storage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Usage {
     Static,
@@ -48,7 +49,7 @@ pub(crate) struct BufferFacts {
     pub mappable: bool,
 }
 
-/// It is packed so that an [`Object`] takes 12 bytes and not 16.
+/// A GL sync object. It is packed so that an [`Object`] takes 12 bytes and not 16.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C, packed(4))]
 pub(crate) struct Fence(pub(super) sys::types::GLsync);
@@ -88,8 +89,8 @@ impl Driver {
         name
     }
 
-    /// A buffer of `bytes`, at most `isize::MAX`, that starts with `data`. The rest is undefined.
-    /// `None` if the driver refuses.
+    /// Creates a buffer of `bytes`, at most `isize::MAX`, and returns its name, or `None` if the
+    /// driver refuses. The buffer starts with `data`, and the rest is undefined.
     #[inline]
     pub fn create_buffer(
         &self,
@@ -103,15 +104,17 @@ impl Driver {
             return None;
         }
         if IN_BROWSER && kind == BufferKind::Indices {
-            // The first binding settles the kind, and that of a copy target means vertices.
+            // WebGL fixes a buffer's kind when it is first bound, and a copy target would make it a
+            // buffer of vertices.
             self.with_bound_as(kind, name, || {});
         }
-        let whole = (data.len() == bytes && bytes > 0).then_some(data);
-        if !self.allocate(name, bytes, whole, usage) {
+        let fills_buffer = data.len() == bytes && bytes > 0;
+        let initial_data = if fills_buffer { Some(data) } else { None };
+        if !self.allocate(name, bytes, initial_data, usage) {
             self.delete(Object::Buffer(name));
             return None;
         }
-        if whole.is_none() {
+        if !fills_buffer {
             self.write_buffer(name, 0, data);
         }
         Some(name)
@@ -122,7 +125,7 @@ impl Driver {
         let (target, binding) = kind.target_and_binding();
         // The element binding belongs to the bound array, and WebGL always has the array 0.
         self.with_array_bound(0, || {
-            self.preserving(target, binding, || {
+            self.preserving_binding(target, binding, || {
                 self.bind_buffer(target, name);
                 work()
             })
@@ -143,19 +146,23 @@ impl Driver {
     }
 
     /// Gives a streamed buffer fresh storage, and leaves the old to the draws that still read it.
+    /// Returns false if the driver has no memory for it.
     pub fn orphan_buffer(&self, name: u32, bytes: usize) -> bool {
         // A browser orders each write after the draws itself, and would fill new storage with zeros.
         IN_BROWSER || self.allocate(name, bytes, None, Usage::Stream)
     }
 
+    /// Gives a buffer storage of `bytes`, filled from `data` if that is exactly as long. Returns
+    /// false if the driver refuses.
     #[inline(always)]
     fn allocate(&self, name: u32, bytes: usize, data: Option<&[u8]>, usage: Usage) -> bool {
         let never_empty =
             usage == Usage::Persistent || self.features.uses(Workaround::NvidiaAppleEmptyBuffer);
         let size = if bytes == 0 && never_empty { 16 } else { bytes as isize };
-        let data = data
-            .filter(|data| data.len() as isize == size)
-            .map_or(ptr::null(), |data| data.as_ptr().cast());
+        let data = match data {
+            Some(data) if data.len() as isize == size => data.as_ptr().cast(),
+            _ => ptr::null(),
+        };
         let hint = match usage {
             Usage::Static => sys::STATIC_DRAW,
             Usage::Dynamic => sys::DYNAMIC_DRAW,
@@ -199,16 +206,18 @@ impl Driver {
         value
     }
 
-    /// `None` if `name` is no buffer.
+    /// Asks the driver about a buffer that was made elsewhere. Returns `None` if `name` is no
+    /// buffer.
     pub fn buffer_facts(&self, name: u32) -> Option<BufferFacts> {
         // SAFETY: passes no pointer.
         if unsafe { self.gl.IsBuffer(name) } != sys::TRUE {
             return None;
         }
         let get = |parameter| self.buffer_parameter(name, parameter);
-        self.preserving(WRITE, sys::COPY_WRITE_BUFFER_BINDING, || {
+        self.preserving_binding(WRITE, sys::COPY_WRITE_BUFFER_BINDING, || {
             let immutable =
                 self.features.immutable_buffers && get(sys::BUFFER_IMMUTABLE_STORAGE) != 0;
+            // Mutable storage allows everything, as if it had every flag.
             let flags = if immutable { get(sys::BUFFER_STORAGE_FLAGS) as u32 } else { !0 };
             let persistent = get(sys::BUFFER_ACCESS_FLAGS) as u32 & sys::MAP_PERSISTENT_BIT != 0;
             Some(BufferFacts {
@@ -237,7 +246,8 @@ impl Driver {
         }
     }
 
-    /// Each side is a name and an offset.
+    /// Copies `bytes` between buffers. `from` and `to` are each a buffer's name and an offset in
+    /// bytes.
     pub fn copy_buffer(&self, from: (u32, usize), to: (u32, usize), bytes: usize) {
         let gl = &self.gl;
         let read = from.1 as isize;
@@ -258,14 +268,14 @@ impl Driver {
         }
     }
 
-    /// Fills `out` from a buffer, and changes no binding. False if the driver could not.
+    /// Fills `out` from a buffer, and changes no binding. Returns false if the driver could not.
     pub fn read_buffer(&self, name: u32, offset: usize, out: &mut [u8], mappable: bool) -> bool {
         if out.is_empty() {
             return true;
         }
         let size = out.len();
         let to = out.as_mut_ptr();
-        self.preserving(READ, sys::COPY_READ_BUFFER_BINDING, || {
+        self.preserving_binding(READ, sys::COPY_READ_BUFFER_BINDING, || {
             if self.features.info.api == Api::Gl || IN_BROWSER {
                 let offset = offset as isize;
                 let size = size as isize;
@@ -285,14 +295,15 @@ impl Driver {
                     |from: NonNull<u8>| unsafe { from.as_ptr().copy_to_nonoverlapping(to, size) };
                 self.with_mapping(name, READ, (offset, size), sys::MAP_READ_BIT, copy)
             } else {
-                self.preserving(WRITE, sys::COPY_WRITE_BUFFER_BINDING, || {
+                self.preserving_binding(WRITE, sys::COPY_WRITE_BUFFER_BINDING, || {
                     self.read_copy(name, offset, out)
                 })
             }
         })
     }
 
-    /// ES reads only by mapping, which immutable storage may forbid.
+    /// Reads a buffer by way of a temporary copy. ES reads only by mapping, which the buffer's own
+    /// immutable storage may forbid.
     fn read_copy(&self, name: u32, offset: usize, out: &mut [u8]) -> bool {
         let Some(copy) = self.create_buffer(BufferKind::Vertices, out.len(), &[], Usage::Stream)
         else {
@@ -304,7 +315,8 @@ impl Driver {
         read
     }
 
-    /// Writes without waiting for draws, none of which may be reading the range.
+    /// Writes without waiting for draws, none of which may be reading the range. Returns false if
+    /// the buffer could not be written through a mapping.
     pub fn write_unsynchronized(&self, name: u32, offset: usize, data: &[u8]) -> bool {
         let access = sys::MAP_UNSYNCHRONIZED_BIT | sys::MAP_INVALIDATE_RANGE_BIT;
         self.write_mapped(name, offset, data, access)
@@ -318,17 +330,21 @@ impl Driver {
         }
     }
 
-    /// False if the driver refuses the mapping.
+    /// Writes `data` through a mapping. Returns false if the driver refuses the mapping, or if
+    /// mappings are missing or broken on it.
     fn write_mapped(&self, name: u32, offset: usize, data: &[u8], access: u32) -> bool {
         if IN_BROWSER || self.features.uses(Workaround::AdrenoBrokenMapping) {
             return false;
+        }
+        if data.is_empty() {
+            return true;
         }
         let access = access | sys::MAP_WRITE_BIT;
         // SAFETY: the mapping is as long as `data`.
         let copy = |to: NonNull<u8>| unsafe {
             data.as_ptr().copy_to_nonoverlapping(to.as_ptr(), data.len())
         };
-        data.is_empty() || self.with_mapping(name, WRITE, (offset, data.len()), access, copy)
+        self.with_mapping(name, WRITE, (offset, data.len()), access, copy)
     }
 
     /// Maps all `bytes` of a [`Usage::Persistent`] buffer, until it is deleted.
@@ -336,6 +352,8 @@ impl Driver {
         self.map(name, WRITE, (0, bytes.max(1)), PERSISTENT)
     }
 
+    /// Maps `range`, which is an offset and a length in bytes. Returns `None` if the driver
+    /// refuses.
     fn map(
         &self,
         name: u32,
@@ -360,6 +378,7 @@ impl Driver {
         NonNull::new(mapping.cast())
     }
 
+    /// Runs `work` on a mapping of `range`. Returns false if mapping or unmapping fails.
     fn with_mapping(
         &self,
         name: u32,
@@ -374,17 +393,19 @@ impl Driver {
         unsafe { on_buffer!(self, name, target, UnmapNamedBuffer | UnmapBuffer()) == sys::TRUE }
     }
 
-    /// A fence after all commands so far. If the driver has none to give, it waits for them.
+    /// Places a fence after all commands so far. If the driver has none to give, this waits for
+    /// those commands and returns `None`.
     pub fn fence(&self) -> Option<Fence> {
         // SAFETY: passes no pointer.
         let sync = unsafe { self.gl.FenceSync(sys::SYNC_GPU_COMMANDS_COMPLETE, 0) };
         if sync.is_null() {
             self.finish();
+            return None;
         }
-        (!sync.is_null()).then_some(Fence(sync))
+        Some(Fence(sync))
     }
 
-    /// `fence` has not been deleted.
+    /// Waits until the commands before `fence` are done. The fence must not have been deleted.
     pub fn wait(&self, fence: Fence) {
         const SECOND: u64 = 1_000_000_000;
         // SAFETY: the fence is alive.

@@ -10,8 +10,8 @@ use crate::{
 };
 
 impl Driver {
-    /// Sets the current value of an attribute, which we `last` set to another. A double needs
-    /// [`Capability::DoubleInputs`].
+    /// Sets the current value of an attribute. `last` is the value that we set there before, if
+    /// any. A double needs [`Capability::DoubleInputs`].
     pub fn set_constant(&self, index: u32, constant: &Constant, last: Option<&Constant>) {
         // In a compatibility profile Mesa takes `glVertexAttribP*(0, ..)` for `glVertex`.
         let is_position = index == 0 && self.features.info.compatibility;
@@ -27,7 +27,7 @@ impl Driver {
         }
     }
 
-    /// Sets all four components, as the CPU works them out.
+    /// Converts the constant on the CPU, and sets all four components of the result.
     fn issue_converted(&self, index: u32, constant: &Constant) {
         // SAFETY: each pointer is to four components.
         unsafe {
@@ -45,6 +45,8 @@ impl Driver {
         is_snorm(constant) && self.has_call_for(constant)
     }
 
+    /// Whether the context has a `glVertexAttrib*` call that takes this constant as it is, and
+    /// reads it rightly.
     fn has_call_for(&self, constant: &Constant) -> bool {
         let format = constant.format;
         let old_snorm = is_snorm(constant) && self.features.uses(Workaround::OldSnormConstants);
@@ -65,9 +67,11 @@ impl Driver {
         }
     }
 
+    /// Makes the `glVertexAttrib*` call that matches the constant's format.
+    ///
     /// # Safety
     ///
-    /// [`has_call_for`](Self::has_call_for) holds.
+    /// [`has_call_for`](Self::has_call_for) is true for this constant.
     unsafe fn issue_constant(&self, index: u32, constant: &Constant) {
         use FormatClass::{Double, Float, Int};
 
@@ -175,7 +179,7 @@ fn is_snorm(constant: &Constant) -> bool {
     constant.format.is_normalized() && constant.format.component_type().is_signed_integer()
 }
 
-/// The components, followed by zeros and by `one` as w.
+/// The constant's components, padded to four: a missing y or z is 0, and a missing w is `one`.
 fn padded<C: Pod>(constant: &Constant, one: C) -> [C; 4] {
     let mut components: [C; 4] =
         pod_read_unaligned(&bytes_of(&constant.data)[..4 * size_of::<C>()]);

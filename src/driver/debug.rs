@@ -46,7 +46,7 @@ extern "system" fn forward(
 }
 
 impl Driver {
-    /// The context has [`Capability::Debug`].
+    /// Sends the driver's debug messages to `log`. The context must have [`Capability::Debug`].
     pub fn log_debug_messages(&self) {
         // SAFETY: the callback is a plain function, and reads no user pointer.
         unsafe { self.gl.DebugMessageCallback(Some(forward), ptr::null()) };
@@ -55,30 +55,36 @@ impl Driver {
     }
 
     /// Runs calls that may be refused by design, without a message or an error left behind.
-    pub(super) fn quietly<R>(&self, work: impl FnOnce() -> R) -> R {
-        let loud = self.has(Capability::Debug) && self.is_enabled(sys::DEBUG_OUTPUT);
-        if loud {
+    pub(super) fn suppressing_errors<R>(&self, work: impl FnOnce() -> R) -> R {
+        let has_debug_output = self.has(Capability::Debug) && self.is_enabled(sys::DEBUG_OUTPUT);
+        if has_debug_output {
             self.set_enabled(sys::DEBUG_OUTPUT, false);
         }
         let result = work();
         self.clear_errors();
-        if loud {
+        if has_debug_output {
             self.set_enabled(sys::DEBUG_OUTPUT, true);
         }
         result
     }
 
-    /// Does nothing without [`Capability::Debug`].
+    /// Gives an object a label that debugging tools show. It does nothing without
+    /// [`Capability::Debug`].
     pub fn label(&self, object: Object, label: &str) {
+        if !self.has(Capability::Debug) {
+            return;
+        }
         let (kind, name) = match object {
-            _ if !self.has(Capability::Debug) => return,
             Object::Buffer(name) => (sys::BUFFER, name),
             Object::Array(name) => (sys::VERTEX_ARRAY, name),
             Object::Program(name) => (sys::PROGRAM, name),
             Object::Query(_) | Object::Fence(_) => return,
         };
         // GL guarantees room for 255 bytes. Some drivers ignore a length of 0, so a NUL ends it.
-        let len = (0..=label.len().min(255)).rfind(|&len| label.is_char_boundary(len)).unwrap_or(0);
+        let mut len = label.len().min(255);
+        while !label.is_char_boundary(len) {
+            len -= 1;
+        }
         let label = [&label.as_bytes()[..len], &[0]].concat();
         // SAFETY: the label ends with a NUL.
         unsafe { self.gl.ObjectLabel(kind, name, -1, label.as_ptr().cast()) }

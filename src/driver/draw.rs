@@ -23,7 +23,7 @@ pub(crate) struct DrawCall {
     pub index_bounds: Option<(u32, u32)>,
 }
 
-/// The place of index number `first`, as GL's draw calls take it.
+/// The byte offset of index number `first`, as the pointer that GL's draw calls take.
 #[inline]
 fn index_offset(index_type: IndexType, first: u32) -> *const c_void {
     ptr::without_provenance(first as usize * index_type.bytes())
@@ -33,10 +33,12 @@ impl Driver {
     /// The switches that turn primitive restart on, whether or not we use them.
     pub(super) fn restart_switches(&self) -> impl Iterator<Item = u32> + use<> {
         let features = &self.features;
-        let by_hand = (features.info.api == Api::Gl).then_some(sys::PRIMITIVE_RESTART);
-        let fixed =
+        let has_custom_index = features.info.api == Api::Gl;
+        let has_fixed_index =
             self.has(Capability::FixedRestartIndex) || features.info.at_least((4, 3), (3, 0));
-        by_hand.into_iter().chain(fixed.then_some(sys::PRIMITIVE_RESTART_FIXED_INDEX))
+        let custom = if has_custom_index { Some(sys::PRIMITIVE_RESTART) } else { None };
+        let fixed = if has_fixed_index { Some(sys::PRIMITIVE_RESTART_FIXED_INDEX) } else { None };
+        custom.into_iter().chain(fixed)
     }
 
     /// Whether any kind of restart is on.
@@ -44,12 +46,15 @@ impl Driver {
         self.restart_switches().any(|switch| self.is_enabled(switch))
     }
 
-    /// `old` is `None` when the state is not known.
+    /// Sets primitive restart to `new`. `old` is `None` when the state is not known, and then the
+    /// switch that we do not use is turned off as well.
     pub fn set_restart(&self, old: Option<Restart>, new: Restart) {
         let fixed = self.has(Capability::FixedRestartIndex) || self.features.info.api != Api::Gl;
         let ours = if fixed { sys::PRIMITIVE_RESTART_FIXED_INDEX } else { sys::PRIMITIVE_RESTART };
-        for switch in self.restart_switches().filter(|&switch| old.is_none() || switch == ours) {
-            self.set_enabled(switch, switch == ours && new.is_some());
+        for switch in self.restart_switches() {
+            if old.is_none() || switch == ours {
+                self.set_enabled(switch, switch == ours && new.is_some());
+            }
         }
         if fixed {
             return;
@@ -65,7 +70,7 @@ impl Driver {
         unsafe { self.gl.PatchParameteri(sys::PATCH_VERTICES, vertices as i32) }
     }
 
-    /// Issues the plainest call that can say `call`.
+    /// Draws `call` with the simplest GL function that takes all its arguments.
     ///
     /// # Safety
     ///

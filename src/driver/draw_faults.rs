@@ -22,7 +22,8 @@ pub(crate) struct DrawFaults {
     /// The driver converts an attribute, and stops at the draw's greatest vertex, even if the
     /// attribute advances with the instances. A multi-draw gives it an arbitrary one.
     pub clamps_conversion: bool,
-    /// Such an attribute has a divisor, and an indirect draw, which has no greatest vertex, can be made.
+    /// An attribute that the driver converts has a divisor, and the context can avoid the fault
+    /// with an indirect draw, which has no greatest vertex.
     converts_instances: bool,
     pub instance_cap: Option<InstanceCap>,
 }
@@ -33,7 +34,7 @@ pub(crate) struct InstanceCap {
     pub most: u32,
     /// Whether a base instance makes every attribute go on where an earlier call stopped.
     pub attribs_can_resume: bool,
-    /// For the error.
+    /// The workaround that sets the cap, and what to do about it, as an error message gives them.
     pub reason: &'static str,
 }
 
@@ -56,8 +57,8 @@ impl DrawFaults {
 
     /// Whether ranges that are not instanced can share one call.
     pub fn allows_multi_draw(&self, is_indexed: bool) -> bool {
-        let minds_first = self.first_moves_instances || self.first_drops_draw;
-        !self.clamps_conversion && (is_indexed || !minds_first)
+        let first_vertex_matters = self.first_moves_instances || self.first_drops_draw;
+        !self.clamps_conversion && (is_indexed || !first_vertex_matters)
     }
 }
 
@@ -75,13 +76,14 @@ impl Driver {
         let mut attribs_can_resume = true;
         let backend = self.backend_for(state);
         for (index, attrib) in (0..).zip(state.attribs()).filter(|(_, attrib)| attrib.enabled) {
-            let own = state.binding(attrib.binding);
-            let (_, in_gl) = backend.lower(state, index);
-            greatest_divisor = greatest_divisor.max(in_gl.divisor);
-            attribs_can_resume &= own.divisor <= 1 || own.stride == 0;
+            let binding = state.binding(attrib.binding);
+            let (_, lowered) = backend.lower(state, index);
+            greatest_divisor = greatest_divisor.max(lowered.divisor);
+            attribs_can_resume &= binding.divisor <= 1 || binding.stride == 0;
             if uses(Workaround::MesaClampedConversion) && is_wide_conversion(attrib.format) {
                 faults.clamps_conversion = true;
-                faults.converts_instances |= has_indirect && own.divisor != 0 && own.stride != 0;
+                faults.converts_instances |=
+                    has_indirect && binding.divisor != 0 && binding.stride != 0;
             }
         }
 

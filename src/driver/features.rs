@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::{Api, Backend, DriverInfo, IN_BROWSER, LoadError, Options, Workaround, integer};
 use crate::{capability::Capability, sys};
 
-/// Locations are kept in 64-bit masks.
-const MOST_LOCATIONS: u32 = 64;
+/// The most locations that we use, whatever the driver has, since sets of them are 64-bit masks.
+const MAX_LOCATIONS: u32 = 64;
 
 /// WebGL's greatest stride, which it has no query for.
 const WEBGL_MAX_STRIDE: usize = 255;
@@ -51,7 +51,9 @@ pub(crate) struct Features {
     pub info: DriverInfo,
     pub limits: Limits,
     pub backend: Backend,
+    /// A bit for each [`Capability`] that the crate may use.
     capabilities: u64,
+    /// A bit for each [`Workaround`] that is on.
     workarounds: u64,
     /// Whether other code can make immutable buffers, which no option changes.
     pub(super) immutable_buffers: bool,
@@ -62,7 +64,8 @@ pub(crate) struct Features {
 }
 
 impl Features {
-    /// Everything that needs no further GL call. [`query`](Self::query) does the rest.
+    /// Chooses the capabilities, the workarounds and the back end, with no GL call. Call
+    /// [`query`](Self::query) afterwards for the limits.
     pub(super) fn choose(
         info: DriverInfo,
         extensions: &HashSet<String>,
@@ -85,11 +88,14 @@ impl Features {
             let availability = capability.availability()[usize::from(es)];
             let core = availability.since.is_some_and(|since| this.info.version >= since);
             let extension = availability.extensions.iter().find(|&&name| extensions.contains(name));
-            this.capabilities |= u64::from(core || extension.is_some()) << capability as u32;
+            if core || extension.is_some() {
+                this.capabilities |= 1 << capability as u32;
+            }
             if core || !es {
                 continue;
             }
             if let Some(extension) = extension {
+                // The suffix is the three letters after `GL_`, such as `OES`.
                 this.suffixes.push((capability, &extension[3..6]));
             }
         }
@@ -101,13 +107,20 @@ impl Features {
         this.immutable_buffers = this.has(Capability::BufferStorage);
         for &workaround in Workaround::ALL {
             let forced = options.workarounds.iter().rfind(|(which, _)| *which == workaround);
-            let on = forced.map_or_else(|| workaround.affects(&this.info, os), |&(_, on)| on);
-            this.workarounds |= u64::from(on) << workaround as u32;
-            for &capability in workaround.hides() {
-                this.keep_if(capability, !on);
+            let is_on = match forced {
+                Some(&(_, is_on)) => is_on,
+                None => workaround.affects(&this.info, os),
+            };
+            if is_on {
+                this.workarounds |= 1 << workaround as u32;
+                for &capability in workaround.hides() {
+                    this.remove(capability);
+                }
             }
         }
-        options.without.iter().for_each(|&capability| this.keep_if(capability, false));
+        for &capability in &options.without {
+            this.remove(capability);
+        }
         let multi_base_vertex =
             !es || IN_BROWSER || extensions.contains("GL_EXT_draw_elements_base_vertex");
         this.keep_if(Capability::MultiDraw, multi_base_vertex);
@@ -136,31 +149,36 @@ impl Features {
 
     /// Asks the driver for its limits.
     pub(super) fn query(&mut self, gl: &sys::Gl) {
-        let limit = |known: bool, name: u32, otherwise: u32| {
-            let value = if known { integer(gl, name) } else { 0 };
-            if value > 0 { value as u32 } else { otherwise }
+        // A limit that the context cannot be asked for, or that it gives as 0, takes the fallback.
+        let limit = |can_query: bool, name: u32, fallback: u32| {
+            let value = if can_query { integer(gl, name) } else { 0 };
+            if value > 0 { value as u32 } else { fallback }
         };
-        let binding = self.has(Capability::AttribBinding);
-        let stride = self.info.at_least((4, 4), (3, 1)) && !self.uses(Workaround::AmdZeroMaxStride);
-        let patches = self.has(Capability::Tessellation);
+        let has_binding = self.has(Capability::AttribBinding);
+        let has_stride_query =
+            self.info.at_least((4, 4), (3, 1)) && !self.uses(Workaround::AmdZeroMaxStride);
+        let has_patches = self.has(Capability::Tessellation);
         let least = Limits::GUARANTEED;
         let max_attribs =
-            limit(true, sys::MAX_VERTEX_ATTRIBS, least.max_attribs).min(MOST_LOCATIONS);
+            limit(true, sys::MAX_VERTEX_ATTRIBS, least.max_attribs).min(MAX_LOCATIONS);
         self.limits = Limits {
             max_attribs,
-            max_bindings: limit(binding, sys::MAX_VERTEX_ATTRIB_BINDINGS, max_attribs)
-                .min(MOST_LOCATIONS),
+            max_bindings: limit(has_binding, sys::MAX_VERTEX_ATTRIB_BINDINGS, max_attribs)
+                .min(MAX_LOCATIONS),
             max_relative_offset: limit(
-                binding,
+                has_binding,
                 sys::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET,
                 least.max_relative_offset as u32,
             ) as usize,
-            max_stride: limit(stride, sys::MAX_VERTEX_ATTRIB_STRIDE, least.max_stride as u32)
-                as usize,
+            max_stride: limit(
+                has_stride_query,
+                sys::MAX_VERTEX_ATTRIB_STRIDE,
+                least.max_stride as u32,
+            ) as usize,
             max_patch_vertices: limit(
-                patches,
+                has_patches,
                 sys::MAX_PATCH_VERTICES,
-                if patches { 32 } else { 0 },
+                if has_patches { 32 } else { 0 },
             ),
             texture_units: limit(true, sys::MAX_COMBINED_TEXTURE_IMAGE_UNITS, least.texture_units),
             max_index: self.max_index(gl),
@@ -168,9 +186,10 @@ impl Features {
         if IN_BROWSER {
             self.limits.max_stride = WEBGL_MAX_STRIDE;
         }
-        let restart = self.has(Capability::PatchRestart);
-        let restart = limit(restart, sys::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED, 0) != 0;
-        self.keep_if(Capability::PatchRestart, restart);
+        if self.has(Capability::PatchRestart) {
+            let is_supported = integer(gl, sys::PRIMITIVE_RESTART_FOR_PATCHES_SUPPORTED) > 0;
+            self.keep_if(Capability::PatchRestart, is_supported);
+        }
     }
 
     fn max_index(&self, gl: &sys::Gl) -> u32 {
@@ -185,7 +204,13 @@ impl Features {
     }
 
     fn keep_if(&mut self, capability: Capability, keep: bool) {
-        self.capabilities &= !(u64::from(!keep) << capability as u32);
+        if !keep {
+            self.remove(capability);
+        }
+    }
+
+    fn remove(&mut self, capability: Capability) {
+        self.capabilities &= !(1 << capability as u32);
     }
 
     #[inline]
@@ -209,7 +234,9 @@ fn webgl_capabilities(extensions: &HashSet<String>) -> u64 {
             Capability::MultiDraw => extensions.contains(WEBGL_MULTI_DRAW),
             _ => false,
         };
-        capabilities |= u64::from(is_there) << capability as u32;
+        if is_there {
+            capabilities |= 1 << capability as u32;
+        }
     }
     capabilities
 }
@@ -226,7 +253,8 @@ mod tests {
 
     #[test]
     fn the_back_end_follows_the_version_and_the_extensions() {
-        let (dsa, binding) = ("GL_ARB_direct_state_access", "GL_ARB_vertex_attrib_binding");
+        let dsa = "GL_ARB_direct_state_access";
+        let binding = "GL_ARB_vertex_attrib_binding";
         let backend = |version, extensions| choose("", version, extensions, "linux").backend;
         assert_eq!(backend("4.5.0", &[]), Backend::Dsa);
         assert_eq!(backend("4.4", &[]), Backend::Binding);

@@ -9,22 +9,24 @@ use crate::sys::{self, TRANSFORM_FEEDBACK_BUFFER as TARGET};
 /// leave it on.
 pub(crate) struct RunningFeedback<'a> {
     driver: &'a Driver,
-    /// Whether it was we who turned rasterising off.
-    discards: bool,
-    counts: bool,
+    /// Whether we turned `GL_RASTERIZER_DISCARD` on, and so must turn it off again.
+    enabled_discard: bool,
+    /// Whether queries are counting the primitives, and so must be ended too.
+    has_queries: bool,
 }
 
 /// The query objects that count the primitives of one capture.
 #[derive(Clone, Copy)]
 pub(crate) struct FeedbackQueries {
+    /// The query for the primitives that were written to the buffer.
     pub written: u32,
-    /// Those that found no room count here too.
+    /// The query for all primitives, including those that found no room in the buffer.
     pub generated: u32,
 }
 
 impl Driver {
     /// What the last stage before the rasteriser emits, if that is a geometry or a tessellation
-    /// shader: points, lines or triangles. The program's shaders are attached.
+    /// shader: points, lines or triangles. The program's shaders must still be attached.
     pub fn emitted_primitive(&self, program: u32) -> Option<Primitive> {
         let attached = self.attached_kinds(program);
         let get = |name| self.program_count(program, name);
@@ -56,9 +58,10 @@ impl Driver {
         rasterize: bool,
         queries: Option<FeedbackQueries>,
     ) -> RunningFeedback<'_> {
-        // In a browser a steady frame asks nothing, so there the switch is taken to be off.
-        let discards = !rasterize && (IN_BROWSER || !self.is_enabled(sys::RASTERIZER_DISCARD));
-        if discards {
+        // In a browser an ordinary frame makes no query, so there the switch is taken to be off.
+        let enabled_discard =
+            !rasterize && (IN_BROWSER || !self.is_enabled(sys::RASTERIZER_DISCARD));
+        if enabled_discard {
             self.set_enabled(sys::RASTERIZER_DISCARD, true);
         }
         // Apple's drivers need the plain binding before the indexed one.
@@ -72,11 +75,11 @@ impl Driver {
             }
             self.gl.BeginTransformFeedback(primitive.to_gl());
         }
-        RunningFeedback { driver: self, discards, counts: queries.is_some() }
+        RunningFeedback { driver: self, enabled_discard, has_queries: queries.is_some() }
     }
 
-    /// Queries for one capture, unless other code has one of their kind running. The context has
-    /// geometry shaders, and so both kinds.
+    /// Creates the queries for one capture, or returns `None` if other code has a query of either
+    /// kind running. The context must have geometry shaders, which bring both kinds.
     pub fn create_feedback_queries(&self) -> Option<FeedbackQueries> {
         for kind in [sys::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, sys::PRIMITIVES_GENERATED] {
             let mut running = 0;
@@ -117,13 +120,13 @@ impl Drop for RunningFeedback<'_> {
         // SAFETY: passes no pointer.
         unsafe {
             gl.EndTransformFeedback();
-            if self.counts {
+            if self.has_queries {
                 gl.EndQuery(sys::PRIMITIVES_GENERATED);
                 gl.EndQuery(sys::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN);
             }
             gl.BindBufferBase(TARGET, 0, 0);
         }
-        if self.discards {
+        if self.enabled_discard {
             self.driver.set_enabled(sys::RASTERIZER_DISCARD, false);
         }
     }

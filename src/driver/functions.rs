@@ -3,7 +3,8 @@
 use super::{Api, Features, IN_BROWSER};
 use crate::capability::Capability as C;
 
-/// Names without `gl`. `#` stands for a size, such as `3` or `2x4`, and `*` for any type after it.
+/// A list of function names without `gl`, with spaces between them. `#` stands for a size, such as
+/// `3` or `2x4`, and `*` for any type after it.
 type Names = &'static str;
 
 const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertexArray BufferData \
@@ -27,7 +28,8 @@ const DESKTOP: Names =
 /// WebGL has neither mappings nor fences that can be waited for.
 const NOT_IN_BROWSER: Names = "ClientWaitSync DeleteSync FenceSync MapBufferRange UnmapBuffer";
 
-const fn of(capability: C) -> Names {
+/// The functions that the crate calls only if the context has `capability`.
+const fn functions_of(capability: C) -> Names {
     match capability {
         C::DirectStateAccess => {
             "CopyNamedBufferSubData CreateBuffers CreateVertexArrays DisableVertexArrayAttrib \
@@ -73,7 +75,8 @@ const PAIRS: [(C, C, Names); 4] = [
     (C::ProgramUniforms, C::DoubleUniforms, "ProgramUniform#dv ProgramUniformMatrix#dv"),
 ];
 
-fn lists(names: Names, function: &str) -> bool {
+/// Whether `function`, with its `gl`, matches one of the patterns in `names`.
+fn is_listed(names: Names, function: &str) -> bool {
     let function = function.trim_start_matches("gl");
     names.split(' ').any(|pattern| {
         let Some((stem, ending)) = pattern.split_once('#') else { return pattern == function };
@@ -86,21 +89,22 @@ fn lists(names: Names, function: &str) -> bool {
 
 impl Features {
     /// Whether the crate may call `function` on this context.
-    pub(super) fn calls(&self, function: &str) -> bool {
-        if IN_BROWSER && lists(NOT_IN_BROWSER, function) {
+    pub(super) fn may_call(&self, function: &str) -> bool {
+        if IN_BROWSER && is_listed(NOT_IN_BROWSER, function) {
             return false;
         }
-        lists(EVERYWHERE, function)
-            || (self.info.api == Api::Gl && lists(DESKTOP, function))
-            || C::ALL.iter().any(|&c| self.has(c) && lists(of(c), function))
+        is_listed(EVERYWHERE, function)
+            || (self.info.api == Api::Gl && is_listed(DESKTOP, function))
+            || C::ALL.iter().any(|&c| self.has(c) && is_listed(functions_of(c), function))
             || PAIRS
                 .iter()
-                .any(|&(a, b, names)| self.has(a) && self.has(b) && lists(names, function))
+                .any(|&(a, b, names)| self.has(a) && self.has(b) && is_listed(names, function))
     }
 
     /// What this context appends to the core name of `function`.
     pub(super) fn suffix(&self, function: &str) -> &'static str {
-        let from_extension = self.suffixes.iter().find(|&&(c, _)| lists(of(c), function));
+        let from_extension =
+            self.suffixes.iter().find(|&&(c, _)| is_listed(functions_of(c), function));
         from_extension.map_or("", |&(_, suffix)| suffix)
     }
 }

@@ -72,11 +72,13 @@ impl std::error::Error for LoadError {}
 type Loader<'a> = &'a mut dyn FnMut(&CStr) -> *const c_void;
 
 impl Driver {
+    /// Loads the functions of the current context, and finds out what it can do.
+    ///
     /// # Safety
     ///
     /// The loader returns null or the named function of the current context.
     pub unsafe fn load(loader: Loader<'_>, options: &Options) -> Result<Self, LoadError> {
-        // Which names to load depends on the extensions, so these come first.
+        // Which names to load depends on the extensions, so the queries for those are loaded first.
         const FIRST: [&str; 4] =
             ["glGetString", "glGetStringi", "glGetIntegerv", "glGetInteger64v"];
         let gl = sys::Gl::load_with(|name| {
@@ -92,8 +94,8 @@ impl Driver {
         let gl = sys::Gl::load_with(|name| {
             let spelling = format!("{name}{}", features.suffix(name));
             let function = find(loader, &spelling);
-            if function.is_null() && features.calls(name) {
-                missing.get_or_insert(spelling);
+            if function.is_null() && features.may_call(name) && missing.is_none() {
+                missing = Some(spelling);
             }
             function
         });
@@ -123,11 +125,12 @@ fn identify(gl: &sys::Gl) -> Result<DriverInfo, LoadError> {
     // SAFETY: `glGetString` returns null or a C string.
     let string = |name| unsafe { text(gl.GetString(name)) };
     let version = string(sys::VERSION).ok_or(LoadError::NoCurrentContext)?;
-    let [vendor, renderer] =
-        [sys::VENDOR, sys::RENDERER].map(|name| string(name).unwrap_or_default());
-    let info = DriverInfo::parse(&vendor, &renderer, &version)
-        .filter(|info| info.at_least((3, 3), (3, 0)));
-    let info = info.ok_or(LoadError::UnsupportedVersion { version })?;
+    let vendor = string(sys::VENDOR).unwrap_or_default();
+    let renderer = string(sys::RENDERER).unwrap_or_default();
+    let info = match DriverInfo::parse(&vendor, &renderer, &version) {
+        Some(info) if info.at_least((3, 3), (3, 0)) => info,
+        _ => return Err(LoadError::UnsupportedVersion { version }),
+    };
 
     require(&gl.GetIntegerv, "glGetIntegerv")?;
     let profile =
@@ -148,7 +151,10 @@ fn extensions(gl: &sys::Gl) -> Result<HashSet<String>, LoadError> {
 ///
 /// `string` is null or a C string.
 unsafe fn text(string: *const u8) -> Option<String> {
+    if string.is_null() {
+        return None;
+    }
     // SAFETY: the caller's contract.
-    (!string.is_null())
-        .then(|| unsafe { CStr::from_ptr(string.cast()) }.to_string_lossy().into_owned())
+    let string = unsafe { CStr::from_ptr(string.cast()) };
+    Some(string.to_string_lossy().into_owned())
 }

@@ -5,8 +5,8 @@ use std::{ffi::c_void, ops::Range, ptr};
 use super::{DrawCall, Driver, Topology};
 use crate::{capability::Capability, sys, types::IndexType};
 
-/// The argument lists of a multi-draw. They are kept from one to the next, so that they stop
-/// allocating. Only the first `len` entries of each list count.
+/// The argument lists of a multi-draw. They are reused from one draw to the next, to save
+/// allocations. Only the first `len` entries of each list count.
 #[derive(Default)]
 pub(crate) struct DrawRanges {
     len: usize,
@@ -19,27 +19,28 @@ pub(crate) struct DrawRanges {
 }
 
 impl DrawRanges {
-    /// Starts the lists anew, for at most `most` ranges of this index type.
+    /// Starts the lists anew, for at most `max_ranges` ranges of this index type.
     ///
-    /// With a `joined_size`, a range that starts where the last one ends is joined to that, if that
-    /// holds whole primitives of this many vertices.
+    /// `joined_size` is the number of vertices in a primitive, or `None` to join no ranges. A range
+    /// that starts where the previous one ends is joined to it, if the previous one holds whole
+    /// primitives.
     pub fn writer(
         &mut self,
-        most: usize,
+        max_ranges: usize,
         index_type: Option<IndexType>,
         joined_size: Option<u32>,
     ) -> RangeWriter<'_> {
-        if self.counts.len() < most {
-            self.counts.resize(most, 0);
-            self.vertices.resize(most, 0);
-            self.index_offsets.resize(most, ptr::null());
+        if self.counts.len() < max_ranges {
+            self.counts.resize(max_ranges, 0);
+            self.vertices.resize(max_ranges, 0);
+            self.index_offsets.resize(max_ranges, ptr::null());
         }
         RangeWriter {
-            counts: &mut self.counts[..most],
-            vertices: &mut self.vertices[..most],
-            index_offsets: &mut self.index_offsets[..most],
+            counts: &mut self.counts[..max_ranges],
+            vertices: &mut self.vertices[..max_ranges],
+            index_offsets: &mut self.index_offsets[..max_ranges],
             len: 0,
-            all_vertices: 0,
+            vertex_bits: 0,
             last_end: u32::MAX,
             index_bytes: index_type.map_or(0, IndexType::bytes),
             joined_size: joined_size.unwrap_or(0),
@@ -67,7 +68,8 @@ impl DrawRanges {
         })
     }
 
-    /// Each base vertex, with the neighbouring ranges of indices that share it.
+    /// Splits the ranges of indices into runs of neighbours that share a base vertex. Each item is
+    /// that base vertex, and the positions of the run in the lists.
     pub fn runs_of_one_base(&self) -> impl Iterator<Item = (i32, Range<usize>)> {
         let mut end = 0;
         self.vertices[..self.len].chunk_by(i32::eq).map(move |bases| {
@@ -83,26 +85,27 @@ impl DrawRanges {
 
 /// Fills a [`DrawRanges`], which holds the result once this is dropped.
 pub(crate) struct RangeWriter<'a> {
-    /// The three lists are of one length.
+    /// This list and the next two have the same length.
     counts: &'a mut [i32],
     vertices: &'a mut [i32],
     index_offsets: &'a mut [*const c_void],
     len: usize,
-    /// The bits of every entry of `vertices` so far.
-    all_vertices: i32,
-    /// The index after the last range. No range starts at `u32::MAX`.
+    /// The bitwise OR of the entries of `vertices` so far, which is 0 only if they all are.
+    vertex_bits: i32,
+    /// The index just past the previous range. It starts as `u32::MAX`, where no range starts.
     last_end: u32,
-    /// 0 for ranges of vertices.
+    /// The size of one index, or 0 in a draw without indices.
     index_bytes: usize,
-    /// 0 if no ranges are joined.
+    /// The number of vertices in a primitive, or 0 if no ranges are joined.
     joined_size: u32,
+    /// This field and the next point into the [`DrawRanges`], and are written on drop.
     final_len: &'a mut usize,
     has_base_vertex: &'a mut bool,
 }
 
 impl RangeWriter<'_> {
-    /// Adds a range of indices, or of vertices with no base. It ends at or below `i32::MAX`, if
-    /// ranges are joined.
+    /// Adds a range of indices, or of vertices with no base. If ranges are joined, it must end at
+    /// or below `i32::MAX`.
     #[inline(always)]
     pub fn push(&mut self, first: u32, count: u32, base_vertex: i32) {
         let follows = first == self.last_end;
@@ -124,7 +127,7 @@ impl RangeWriter<'_> {
             *self.vertices.get_unchecked_mut(self.len) = vertex;
             *self.index_offsets.get_unchecked_mut(self.len) = offset;
         }
-        self.all_vertices |= vertex;
+        self.vertex_bits |= vertex;
         self.len += 1;
     }
 }
@@ -132,11 +135,11 @@ impl RangeWriter<'_> {
 impl Drop for RangeWriter<'_> {
     fn drop(&mut self) {
         *self.final_len = self.len;
-        *self.has_base_vertex = self.all_vertices != 0;
+        *self.has_base_vertex = self.vertex_bits != 0;
     }
 }
 
-/// The commands of an indirect draw, kept so that they stop allocating.
+/// The commands of an indirect draw, reused from one draw to the next to save allocations.
 #[derive(Default)]
 pub(crate) struct IndirectCommands(Vec<u32>);
 
@@ -171,7 +174,8 @@ impl Driver {
         }
     }
 
-    /// [`multi_draw`](Self::multi_draw) of a run of the ranges of indices, as if they had no base.
+    /// Draws the ranges of indices at the positions `run` in one call, with a base vertex of 0
+    /// whatever their own is.
     ///
     /// # Safety
     ///
@@ -197,7 +201,8 @@ impl Driver {
         self.new_buffer_name()
     }
 
-    /// Issues `calls`, which share a topology and an index type, through `buffer` as one.
+    /// Uploads `calls` to `buffer` as indirect commands, and draws them. They must share a topology
+    /// and an index type.
     ///
     /// # Safety
     ///

@@ -12,7 +12,7 @@ pub(crate) enum Object {
 }
 
 impl Object {
-    /// The GL name. A fence has none.
+    /// The object's GL name, or 0 for a fence, which has none.
     #[inline]
     pub fn name(self) -> u32 {
         match self {
@@ -35,7 +35,7 @@ impl Object {
 }
 
 impl Driver {
-    /// `object` is one that the context owns and that nothing uses again.
+    /// Deletes an object. The context must own it, and nothing may use it afterwards.
     #[inline]
     pub fn delete(&self, object: Object) {
         let gl = &self.gl;

@@ -18,14 +18,14 @@ use crate::capability::Capability;
 #[must_use]
 pub struct Options {
     pub(super) backend: Option<Backend>,
-    /// Later entries win.
+    /// Each workaround that is forced on or off. If one is listed twice, the later entry wins.
     pub(super) workarounds: Vec<(Workaround, bool)>,
     pub(super) without: Vec<Capability>,
     pub(crate) strict_shadow: bool,
 }
 
 impl Options {
-    /// No overrides.
+    /// Options that override nothing.
     pub fn new() -> Self {
         Self::default()
     }
@@ -87,7 +87,8 @@ impl Options {
         self
     }
 
-    /// In a debug build, compares the shadow with the driver before every draw, not a sample.
+    /// In a debug build, compares the crate's shadow copy of GL state with the driver before every
+    /// draw, and not only before a sample of them.
     pub fn strict_shadow(self, on: bool) -> Self {
         Self { strict_shadow: on, ..self }
     }
@@ -100,7 +101,7 @@ pub(super) fn env_choice<T: Copy>(
     optional_choice(name, &variable(name), choices)
 }
 
-/// An unset variable is empty.
+/// The value of an environment variable, or an empty string if it is unset.
 fn variable(name: &str) -> String {
     env::var_os(name).unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -51,7 +51,7 @@ impl Primitive {
         }
     }
 
-    /// The vertices in each primitive, if they are a plain list.
+    /// The number of vertices in each primitive of a plain list of points, lines or triangles.
     pub(crate) const fn list_size(self) -> Option<u32> {
         match self {
             Self::Points => Some(1),
@@ -61,7 +61,7 @@ impl Primitive {
         }
     }
 
-    /// What a geometry shader must take as its input to be fed this.
+    /// The input primitive that a geometry shader must declare for draws of this one.
     #[inline]
     pub(crate) const fn family(self) -> Self {
         match self {

@@ -28,7 +28,8 @@ pub enum ShaderStage {
 }
 
 impl ShaderStage {
-    const fn facts(self) -> (u32, &'static str, Option<Capability>) {
+    /// The stage's GL token, its name in messages, and the capability that it needs.
+    const fn properties(self) -> (u32, &'static str, Option<Capability>) {
         let tessellation = Some(Capability::Tessellation);
         match self {
             Self::Vertex => (sys::VERTEX_SHADER, "vertex", None),
@@ -42,17 +43,17 @@ impl ShaderStage {
     }
 
     pub(super) const fn to_gl(self) -> u32 {
-        self.facts().0
+        self.properties().0
     }
 
     pub(crate) const fn required_capability(self) -> Option<Capability> {
-        self.facts().2
+        self.properties().2
     }
 }
 
 impl fmt::Display for ShaderStage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.facts().1)
+        f.pad(self.properties().1)
     }
 }
 
@@ -86,7 +87,7 @@ impl Driver {
         let gl = &self.gl;
         // SAFETY: there is one C string.
         unsafe {
-            let shader = gl.CreateShader(stage.facts().0);
+            let shader = gl.CreateShader(stage.to_gl());
             gl.ShaderSource(shader, 1, &source.as_ptr(), ptr::null());
             gl.CompileShader(shader);
             gl.AttachShader(program, shader);
@@ -140,7 +141,7 @@ impl Driver {
         exists && self.parameter(name, sys::LINK_STATUS, Gl::GetProgramiv) > 0
     }
 
-    /// -1 if the query is refused.
+    /// Reads one integer of a shader or a program. Returns -1 if the query is refused.
     fn parameter(&self, object: u32, name: u32, get: GetInteger) -> i32 {
         let mut value = -1;
         // SAFETY: every name that we pass has one value.
@@ -148,6 +149,7 @@ impl Driver {
         value
     }
 
+    /// Reads a compile or a link status. If that is a failure, the error is the driver's log.
     fn status(
         &self,
         object: u32,
@@ -197,21 +199,23 @@ impl Driver {
             return None;
         }
         // Once the shaders are detached, only a refused query shows that a stage is missing.
-        Some(self.quietly(|| self.ask_stages(program, geometry, tessellation)))
+        Some(self.suppressing_errors(|| self.query_stages(program, geometry, tessellation)))
     }
 
     /// [`stages`](Self::stages) for a program whose shaders are attached.
     pub fn attached_stages(&self, program: u32) -> Stages {
         let attached = self.attached_kinds(program);
         let has = |stage: ShaderStage| {
-            let (kind, _, capability) = stage.facts();
-            attached.contains(&kind) && capability.is_none_or(|capability| self.has(capability))
+            let is_supported =
+                stage.required_capability().is_none_or(|capability| self.has(capability));
+            is_supported && attached.contains(&stage.to_gl())
         };
-        self.ask_stages(program, has(ShaderStage::Geometry), has(ShaderStage::TessEvaluation))
+        self.query_stages(program, has(ShaderStage::Geometry), has(ShaderStage::TessEvaluation))
     }
 
-    /// Asks about the stages that the program may have.
-    fn ask_stages(&self, program: u32, geometry: bool, tessellation: bool) -> Stages {
+    /// Asks the driver which primitives a program takes. `geometry` and `tessellation` say which
+    /// stages it may have, and the others are not asked about.
+    fn query_stages(&self, program: u32, geometry: bool, tessellation: bool) -> Stages {
         use Primitive::*;
         if tessellation && self.parameter(program, sys::TESS_GEN_MODE, Gl::GetProgramiv) >= 0 {
             return Stages::Tessellation;
@@ -227,7 +231,8 @@ impl Driver {
         Stages::Plain
     }
 
-    /// The context is desktop GL or ES 3.2, which have flags.
+    /// Whether the context makes GL errors undefined. Call this only on desktop GL or ES 3.2, which
+    /// have `GL_CONTEXT_FLAGS`.
     fn is_no_error_context(&self) -> bool {
         self.integer(sys::CONTEXT_FLAGS) as u32 & sys::CONTEXT_FLAG_NO_ERROR_BIT != 0
     }

@@ -14,8 +14,9 @@ use crate::{
 /// One attribute of a vertex array, as the driver reports it.
 ///
 /// The `pointer` back end gives each attribute the binding of its own index, with a relative
-/// offset of 0. It says [`Stride::SameElement`](crate::Stride::SameElement) with a packed stride
-/// and the divisor `i32::MAX`. A [`Workaround`](super::Workaround) can put one array on that back end.
+/// offset of 0. It expresses [`Stride::SameElement`](crate::Stride::SameElement) with a packed
+/// stride and the divisor `i32::MAX`. A [`Workaround`](super::Workaround) can put one array on that
+/// back end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct AttribState {
@@ -42,11 +43,10 @@ impl AttribState {
         let Attrib { enabled, format, relative_offset, .. } = attrib;
         let Binding { buffer, divisor, .. } = binding;
         let relative_offset = relative_offset as usize;
-        let (offset, stride) = match buffer {
-            0 => (0, 0),
-            // Mesa reports an offset from 2^31 on as a negative number.
-            _ => (binding.offset.wrapping_add(relative_offset), binding.stride as usize),
-        };
+        let has_buffer = buffer != 0;
+        // Mesa reports an offset from 2^31 on as a negative number, so the sum may wrap.
+        let offset = if has_buffer { binding.offset.wrapping_add(relative_offset) } else { 0 };
+        let stride = if has_buffer { binding.stride as usize } else { 0 };
         Self {
             enabled,
             format,
@@ -59,7 +59,7 @@ impl AttribState {
         }
     }
 
-    /// Each part with its name, for the shadow's messages.
+    /// Each field with its name, for the messages that say where the shadow and the driver differ.
     pub(crate) fn parts(&self) -> [(&'static str, &dyn fmt::Display); 8] {
         [
             ("enabled", &self.enabled),
@@ -89,16 +89,21 @@ impl Driver {
             value
         };
         let info = &self.features.info;
-        let long = match info.api == Api::Gl && info.version >= (4, 3) {
-            true => get(sys::VERTEX_ATTRIB_ARRAY_LONG) != 0,
-            false => expected.class() == FormatClass::Double,
+        let has_long_query = info.api == Api::Gl && info.version >= (4, 3);
+        let is_long = if has_long_query {
+            get(sys::VERTEX_ATTRIB_ARRAY_LONG) != 0
+        } else {
+            expected.class() == FormatClass::Double
         };
         let ty = get(sys::VERTEX_ATTRIB_ARRAY_TYPE) as u32;
         let size = get(sys::VERTEX_ATTRIB_ARRAY_SIZE);
-        let class = match get(sys::VERTEX_ATTRIB_ARRAY_INTEGER) {
-            0 if long && ty == sys::DOUBLE => FormatClass::Double,
-            0 => FormatClass::Float,
-            _ => FormatClass::Int,
+        let is_integer = get(sys::VERTEX_ATTRIB_ARRAY_INTEGER) != 0;
+        let class = if is_integer {
+            FormatClass::Int
+        } else if is_long && ty == sys::DOUBLE {
+            FormatClass::Double
+        } else {
+            FormatClass::Float
         };
         let format =
             AnyFormat::from_gl(class, ty, size, get(sys::VERTEX_ATTRIB_ARRAY_NORMALIZED) != 0);
@@ -166,7 +171,8 @@ impl Driver {
         index == 0 && info.api == Api::Gl && (info.compatibility || info.version < (4, 2))
     }
 
-    /// `None` if the driver does not answer.
+    /// Reads the current value of an attribute as `scalar`. Returns `None` if the driver does not
+    /// answer.
     pub fn current_value(&self, index: u32, scalar: ScalarType) -> Option<Value> {
         if index == 0 && self.features.info.compatibility {
             return None;
@@ -174,11 +180,17 @@ impl Driver {
         // SAFETY: each call writes one current value.
         let value = unsafe {
             match scalar {
-                ScalarType::Float => self.four(index, sys::Gl::GetVertexAttribfv).map(Value::Float),
-                ScalarType::Int => self.four(index, sys::Gl::GetVertexAttribIiv).map(Value::Int),
-                ScalarType::Uint => self.four(index, sys::Gl::GetVertexAttribIuiv).map(Value::Uint),
+                ScalarType::Float => {
+                    self.query_current_value(index, sys::Gl::GetVertexAttribfv).map(Value::Float)
+                }
+                ScalarType::Int => {
+                    self.query_current_value(index, sys::Gl::GetVertexAttribIiv).map(Value::Int)
+                }
+                ScalarType::Uint => {
+                    self.query_current_value(index, sys::Gl::GetVertexAttribIuiv).map(Value::Uint)
+                }
                 ScalarType::Double => {
-                    self.four(index, sys::Gl::GetVertexAttribLdv).map(Value::Double)
+                    self.query_current_value(index, sys::Gl::GetVertexAttribLdv).map(Value::Double)
                 }
             }
         };
@@ -188,23 +200,24 @@ impl Driver {
         value
     }
 
-    /// A current value, unless `call` leaves its result unwritten.
+    /// Reads a current value with `call`. Returns `None` if the call leaves its result unwritten.
     ///
     /// # Safety
     ///
     /// `call` writes at most four values.
-    unsafe fn four<T: Pod>(
+    unsafe fn query_current_value<T: Pod>(
         &self,
         index: u32,
         call: unsafe fn(&sys::Gl, u32, u32, *mut T),
     ) -> Option<[T; 4]> {
-        // An answer differs from at least one of the two fillings.
-        for filling in [0xA5, 0x5A] {
+        // The result is first filled with a sentinel byte. A real answer may equal one sentinel,
+        // but it cannot equal both.
+        for sentinel in [0xA5, 0x5A] {
             let mut value = [T::zeroed(); 4];
-            bytes_of_mut(&mut value).fill(filling);
+            bytes_of_mut(&mut value).fill(sentinel);
             // SAFETY: the caller's contract.
             unsafe { call(&self.gl, index, sys::CURRENT_VERTEX_ATTRIB, value.as_mut_ptr()) };
-            if bytes_of(&value).iter().any(|&byte| byte != filling) {
+            if bytes_of(&value).iter().any(|&byte| byte != sentinel) {
                 return Some(value);
             }
         }

@@ -20,10 +20,10 @@ impl Attrib {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Binding {
-    /// 0 for none.
+    /// The GL name of the buffer, or 0 for none.
     pub buffer: u32,
     pub offset: usize,
-    /// 0 never advances.
+    /// The bytes from one element to the next. With 0, every vertex reads the same element.
     pub stride: u32,
     pub divisor: u32,
 }
@@ -38,7 +38,8 @@ impl Binding {
     /// The greatest offset. It leaves room for an attribute's relative offset.
     pub const MAX_OFFSET: usize = isize::MAX as usize - 0xF_FFFF;
 
-    /// In the old state of an edit, a buffer that must be replaced whatever the new one is.
+    /// A name that equals no buffer's. Put it in the old state of an edit to have the buffer bound
+    /// again, whatever the new one is.
     pub const UNKNOWN_BUFFER: u32 = u32::MAX;
 }
 
@@ -47,12 +48,12 @@ pub(crate) trait ArrayState {
     /// The attributes by location. Those beyond the end are in their initial state.
     fn attribs(&self) -> &[Attrib];
 
-    /// The bindings from this number on are in their initial state.
+    /// The number of bindings in use. Those from this number on are in their initial state.
     fn binding_count(&self) -> u32;
 
     fn binding(&self, index: u32) -> Binding;
 
-    /// 0 for none.
+    /// The GL name of the index buffer, or 0 for none.
     fn element_buffer(&self) -> u32;
 
     #[inline]

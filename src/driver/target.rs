@@ -32,7 +32,7 @@ impl Driver {
             gl.Enable(sys::DEPTH_TEST);
             gl.DepthFunc(sys::LEQUAL);
             let complete = gl.CheckFramebufferStatus(FRAMEBUFFER) == sys::FRAMEBUFFER_COMPLETE;
-            (complete && gl.GetError() == sys::NO_ERROR).then_some(framebuffer)
+            if complete && gl.GetError() == sys::NO_ERROR { Some(framebuffer) } else { None }
         }
     }
 
@@ -45,7 +45,8 @@ impl Driver {
         }
     }
 
-    /// Four bytes a pixel, top row first: RGBA, or a float of depth, which ES cannot read.
+    /// Reads the target's pixels, top row first. The four bytes of each are RGBA, or with `depth`
+    /// one float. ES cannot read depth.
     pub fn read_target(
         &self,
         framebuffer: u32,
@@ -82,6 +83,7 @@ impl Driver {
                 pixels.as_mut_ptr().cast(),
             );
         }
+        // GL gives the bottom row first.
         pixels.rchunks_exact(row).collect::<Vec<_>>().concat()
     }
 }

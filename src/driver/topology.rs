@@ -13,7 +13,7 @@ pub(crate) fn restarts_unasked(span: IndexSpan, restart: bool) -> bool {
     IN_BROWSER && !restart && span.has_all_ones()
 }
 
-/// A primitive and a restart.
+/// A draw's primitive and its restart setting, packed into one word.
 ///
 /// The lowest byte is GL's mode, the next is the size of an index that restarts, and the upper half
 /// is the size of a patch.
@@ -21,9 +21,9 @@ pub(crate) fn restarts_unasked(span: IndexSpan, restart: bool) -> bool {
 pub(crate) struct Topology(u64);
 
 impl Topology {
-    /// It equals no topology that a draw can have.
+    /// A value that equals no topology that a draw can have.
     pub const UNKNOWN: Self = Self(u64::MAX);
-    /// The bits of a [`code`](Self::code).
+    /// The number of bits that a [`code`](Self::code) takes.
     pub const CODE_BITS: u32 = 7;
     const RESTART_BITS: u64 = 0xFF00;
 

@@ -9,7 +9,7 @@ pub struct UniformBlock {
     name: String,
     index: u32,
     size: usize,
-    /// As GL names them, without the `[0]` of an array.
+    /// The names of its uniforms as GL gives them, without the `[0]` of an array.
     members: Vec<String>,
 }
 
@@ -58,7 +58,9 @@ impl Driver {
                     &mut block,
                 );
             }
-            if let Some(block) = usize::try_from(block).ok().and_then(|at| blocks.get_mut(at)) {
+            // A uniform that is in no block has the index -1.
+            let Ok(block) = usize::try_from(block) else { continue };
+            if let Some(block) = blocks.get_mut(block) {
                 block.members.push(name);
             }
         }

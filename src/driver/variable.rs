@@ -15,7 +15,7 @@ use crate::{
 /// An active input or uniform.
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
-    /// Without the `[0]` of an array.
+    /// The name in the shader, without the `[0]` of an array.
     pub name: String,
     pub ty: GlslType,
     /// The elements of an array, or 1. A compiler may leave out those after the last that is used.
@@ -23,7 +23,8 @@ pub(crate) struct Variable {
     /// The elements that the source declares, where that is known. It is at least `len`.
     pub declared_len: Option<u32>,
     pub location: u32,
-    /// The first double of its attribute that an input of doubles reads. It is 0 for all others.
+    /// For an input of doubles, the first component of the attribute that it reads, counted in
+    /// doubles. It is 0 for every other variable.
     pub first_component: u32,
 }
 
@@ -42,13 +43,13 @@ impl Variable {
 }
 
 /// An input or a uniform as GL lists it.
-struct Active {
+struct ActiveInfo {
     name: String,
     ty: GlslType,
     len: u32,
 }
 
-impl Active {
+impl ActiveInfo {
     /// The name without the `[0]` of an array.
     fn bare_name(&self) -> &str {
         self.name.strip_suffix("[0]").unwrap_or(&self.name)
@@ -59,7 +60,8 @@ type GetActive = unsafe fn(&Gl, u32, u32, i32, *mut i32, *mut i32, *mut u32, *mu
 type GetLocation = unsafe fn(&Gl, u32, *const c_char) -> i32;
 
 impl Driver {
-    /// The active inputs that attributes feed, which leaves out such as `gl_VertexID`.
+    /// The active inputs that attributes feed, which leaves out built-in ones such as
+    /// `gl_VertexID`.
     pub fn inputs(&self, program: u32) -> Vec<Variable> {
         let mut inputs = Vec::new();
         for active in self.active_inputs(program) {
@@ -85,8 +87,9 @@ impl Driver {
         !attached.is_empty() && !attached.contains(&sys::VERTEX_SHADER)
     }
 
-    /// See [`Variable::first_component`]. `layout(component = …)` is core from OpenGL 4.4.
-    fn first_double(&self, program: u32, input: &Active) -> u32 {
+    /// Asks for an input's [`Variable::first_component`]. `layout(component = …)` is core from
+    /// OpenGL 4.4.
+    fn first_double(&self, program: u32, input: &ActiveInfo) -> u32 {
         let gl = &self.gl;
         let info = &self.features.info;
         let can_ask = info.api == Api::Gl
@@ -119,7 +122,7 @@ impl Driver {
         let count = self.program_count(program, sys::TRANSFORM_FEEDBACK_VARYINGS);
         let longest = self.program_count(program, sys::TRANSFORM_FEEDBACK_VARYING_MAX_LENGTH);
         let output = |index| {
-            let active = self.active(program, index, longest, Gl::GetTransformFeedbackVarying);
+            let active = self.active_info(program, index, longest, Gl::GetTransformFeedbackVarying);
             Variable {
                 name: active.bare_name().to_owned(),
                 ty: active.ty,
@@ -144,19 +147,23 @@ impl Driver {
         uniforms.iter().map(|uniform| uniform.bare_name().to_owned()).collect()
     }
 
-    fn active_inputs(&self, program: u32) -> Vec<Active> {
+    fn active_inputs(&self, program: u32) -> Vec<ActiveInfo> {
         let count = self.program_count(program, sys::ACTIVE_ATTRIBUTES);
         let longest = self.program_count(program, sys::ACTIVE_ATTRIBUTE_MAX_LENGTH);
-        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveAttrib)).collect()
+        (0..count)
+            .map(|index| self.active_info(program, index, longest, Gl::GetActiveAttrib))
+            .collect()
     }
 
-    fn active_uniforms(&self, program: u32) -> Vec<Active> {
+    fn active_uniforms(&self, program: u32) -> Vec<ActiveInfo> {
         let count = self.program_count(program, sys::ACTIVE_UNIFORMS);
         let longest = self.program_count(program, sys::ACTIVE_UNIFORM_MAX_LENGTH);
-        (0..count).map(|index| self.active(program, index, longest, Gl::GetActiveUniform)).collect()
+        (0..count)
+            .map(|index| self.active_info(program, index, longest, Gl::GetActiveUniform))
+            .collect()
     }
 
-    fn active(&self, program: u32, index: u32, longest: u32, get: GetActive) -> Active {
+    fn active_info(&self, program: u32, index: u32, longest: u32, get: GetActive) -> ActiveInfo {
         let mut name = vec![0_u8; longest.max(255) as usize + 1];
         let room = name.len() as i32;
         let mut name_len = 0;
@@ -168,15 +175,16 @@ impl Driver {
             get(&self.gl, program, index, room, &mut name_len, &mut len, &mut ty, name);
         }
         name.truncate(name_len as usize);
-        Active {
+        ActiveInfo {
             name: String::from_utf8_lossy(&name).into_owned(),
             ty: GlslType::from_gl(ty),
             len: len.max(1) as u32,
         }
     }
 
-    /// `None` for what has no location: a built-in variable, or a member of a block.
-    fn locate(&self, program: u32, active: &Active, get: GetLocation) -> Option<Variable> {
+    /// Looks up a variable's location. Returns `None` for one that has none: a built-in variable,
+    /// or a member of a block.
+    fn locate(&self, program: u32, active: &ActiveInfo, get: GetLocation) -> Option<Variable> {
         if active.name.starts_with("gl_") {
             return None;
         }

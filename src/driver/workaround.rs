@@ -161,7 +161,7 @@ workarounds! {
         symptom: "indexed indirect draws go wrong",
         remedy: "`MultiDrawIndirect` is taken as missing, so no safe draw is indirect",
         source: "Skia's GL back end",
-        // Only that driver writes its version so.
+        // Only that driver has this in its version string.
         affects: |info, _| info.vendor.contains("Intel") && info.version_string.contains("- Build"),
     }
     AngleBrokenBindings {
@@ -186,7 +186,8 @@ workarounds! {
         symptom: "the first vertex of a draw without indices is added to the instance",
         remedy: "In an array with a divisor the offsets move, and `gl_VertexID` starts at 0",
         source: "ANGLE's GL back end",
-        // Only that driver writes its version so. Haswell, which is spared, has no name of its own.
+        // Only that driver has this in its version string. Haswell does not have the fault, but no
+        // name tells it apart.
         affects: |info, _| info.version_string.contains(" INTEL-"),
     }
     AdrenoFirstVertex {

@@ -3,6 +3,7 @@
 use super::{Attrib, Binding, SeparateCalls};
 use crate::{format::FormatClass, sys::Gl};
 
+/// The context's functions, and the name of the vertex array that the calls edit.
 pub(super) struct Calls<'a>(pub &'a Gl, pub u32);
 
 impl SeparateCalls for Calls<'_> {

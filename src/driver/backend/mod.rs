@@ -25,7 +25,7 @@ impl Backend {
     /// Every back end, in order of preference.
     pub const ALL: &'static [Self] = &[Self::Dsa, Self::Binding, Self::Pointer];
 
-    /// What a context needs for it.
+    /// The capability that a context needs for this back end, or `None` if every context has it.
     pub const fn required_capability(self) -> Option<Capability> {
         match self {
             Self::Dsa => Some(Capability::DirectStateAccess),
@@ -60,7 +60,8 @@ impl fmt::Display for Backend {
     }
 }
 
-/// The calls of a back end that has formats and bindings apart. Arguments are already valid.
+/// The calls of a back end that sets formats and bindings separately. The caller has already
+/// checked the arguments.
 trait SeparateCalls {
     fn format(&self, index: u32, attrib: Attrib);
     fn attrib_binding(&self, index: u32, binding: u32);
@@ -70,11 +71,14 @@ trait SeparateCalls {
     fn element_buffer(&self, buffer: u32);
 }
 
+/// Makes the calls that take an array from `old` to `new`, and none for state that is the same.
 fn apply_separate(calls: &impl SeparateCalls, old: &impl ArrayState, new: &impl ArrayState) {
     for index in 0..old.binding_count().max(new.binding_count()) {
         let was = old.binding(index);
         let binding = new.binding(index);
-        if (was.buffer, was.offset, was.stride) != (binding.buffer, binding.offset, binding.stride)
+        if was.buffer != binding.buffer
+            || was.offset != binding.offset
+            || was.stride != binding.stride
         {
             calls.vertex_buffer(index, binding);
         }
@@ -82,6 +86,7 @@ fn apply_separate(calls: &impl SeparateCalls, old: &impl ArrayState, new: &impl 
             calls.divisor(index, binding.divisor);
         }
     }
+    // Two states that share one list of attributes cannot differ in any of them.
     if !ptr::eq(old.attribs(), new.attribs()) {
         for index in 0..old.attribs().len().max(new.attribs().len()) as u32 {
             apply_attrib(calls, index, old.attrib(index), new.attrib(index));
@@ -119,7 +124,8 @@ impl Driver {
         names
     }
 
-    /// Makes an object of one of [`array_names`](Self::array_names). Without DSA, only binding does.
+    /// Creates the object behind a name from [`array_names`](Self::array_names). Without DSA, a
+    /// name has no object until it is first bound.
     pub fn realize_array(&self, name: u32) {
         if self.features.backend != Backend::Dsa {
             self.with_array_bound(name, || ());
@@ -157,20 +163,21 @@ impl Driver {
             (Backend::Dsa, Backend::Dsa) => apply_separate(&dsa::Calls(&self.gl, name), old, new),
             (Backend::Binding, Backend::Binding) => self.with_array_bound(name, edit),
             _ => self.with_array_bound(name, || {
-                self.preserving(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING, edit);
+                self.preserving_binding(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING, edit);
             }),
         }
     }
 
-    /// [`edit_array`](Self::edit_array) without a query, for the bound array. The pointer back end
-    /// changes `GL_ARRAY_BUFFER`.
+    /// Takes the bound array from `old` to `new`. Unlike [`edit_array`](Self::edit_array) it makes
+    /// no query and restores nothing, so the pointer back end leaves `GL_ARRAY_BUFFER` changed.
     pub fn edit_bound_array(&self, name: u32, old: &impl ArrayState, new: &impl ArrayState) {
         let from = self.backend_for(old);
         let to = self.backend_for(new);
         if from == to {
             self.apply(to, name, old, new);
         } else {
-            // The back ends agree only on the state that an array starts in.
+            // The back ends agree only on the state that an array starts in, so the edit goes by
+            // way of that state.
             self.apply(from, name, old, &InitialState);
             self.apply(to, name, &InitialState, new);
         }
