@@ -24,11 +24,13 @@ impl Bounds {
     pub const EMPTY: Self =
         Self { least: [f32::INFINITY; 4], greatest: [f32::NEG_INFINITY; 4], has_nan: [false; 4] };
 
-    /// The bounds of each field. Those of integers stay empty.
+    /// Finds the bounds of each of `fields` over all the vertices. A field of integers gets empty
+    /// bounds.
     pub fn of(source: &Source<'_>, fields: &[&Field]) -> Vec<Self> {
         let is_f32 = |field: &Field| field.format.component_type() == ComponentType::F32;
         let stride = source.layout.stride();
-        // Floats are compared where they lie, and the other words of a vertex along with them.
+        // Fields of `f32` need no decoding, so one pass over the vertices serves them all. It
+        // compares the other words of a vertex too, and those results go unused.
         let has_f32 = fields.iter().any(|field| is_f32(field));
         let mut in_place = Extremes::new(stride, if has_f32 { source.count } else { 0 });
         if has_f32 {
@@ -43,26 +45,21 @@ impl Bounds {
                 if is_f32(field) {
                     bounds.add(&in_place, offset, components);
                 } else {
-                    bounds.add(
-                        &decoded_extremes(source, codec, field.format, offset),
-                        0,
-                        components,
-                    );
+                    let decoded = decoded_extremes(source, codec, field.format, offset);
+                    bounds.add(&decoded, 0, components);
                 }
             }
         }
         all
     }
 
-    /// Adds the vectors at `offset`. The components that they lack read as 0, and w as 1.
+    /// Widens the bounds to cover the vectors at `offset`. The components that they lack read as 0,
+    /// and w as 1.
     fn add(&mut self, extremes: &Extremes, offset: usize, components: usize) {
         for c in 0..4 {
             let missing = if c == 3 { 1.0 } else { 0.0 };
-            let (least, greatest) = match extremes.at(offset + 4 * c.min(components - 1)) {
-                None => return,
-                Some(_) if c >= components => (missing, missing),
-                Some(found) => found,
-            };
+            let Some(found) = extremes.at(offset + 4 * c.min(components - 1)) else { return };
+            let (least, greatest) = if c < components { found } else { (missing, missing) };
             self.widen(c, least, greatest, least.is_nan() || greatest.is_nan());
         }
     }
@@ -84,8 +81,8 @@ impl Bounds {
         self.least[0] > self.greatest[0]
     }
 
-    /// Refuses the first value of `field`, whose bounds these are, that lies outside the limit for
-    /// its component. The error names the field `target`.
+    /// Checks these bounds, which are those of `field`, against the limit for each component. The
+    /// error gives the first value that lies outside, and names the field `target`.
     pub fn check(
         &self,
         source: &Source<'_>,
@@ -137,7 +134,7 @@ fn decoded_extremes(
     extremes
 }
 
-/// What one component may hold.
+/// The range of values that one component may hold.
 #[derive(Clone)]
 pub(super) struct Limit {
     pub range: RangeInclusive<f64>,
@@ -148,7 +145,7 @@ pub(super) struct Limit {
 }
 
 impl Limit {
-    /// For each component of a format of floats, the values that are not clamped.
+    /// The limit of each component of a float format: the values that it holds without clamping.
     pub fn of(format: AnyFormat) -> Vec<Self> {
         let limit = |component| {
             let (range, slack) = match (Steps::of(format, component), format.component_type()) {
@@ -169,25 +166,26 @@ impl Limit {
     }
 }
 
-/// Values that lie evenly over a range.
+/// The values that an integer or fixed-point component can stand for: `range`, in equal steps.
 pub(super) struct Steps {
     pub range: RangeInclusive<f64>,
     pub step: f64,
 }
 
 impl Steps {
-    /// The values of one component of a format. `None` for floating point.
+    /// The steps of one component of a format, or `None` for floating point, whose steps vary.
     pub fn of(format: AnyFormat, component: usize) -> Option<Self> {
         let ty = format.component_type();
-        let bits = match ty {
-            ComponentType::Fixed => {
-                let step = 1.0 / 65536.0;
-                return Some(Self { range: -32768.0..=32768.0 - step, step });
-            }
-            _ if ty.is_integer() => 8 * ty.bytes() as i32,
-            _ if ty.is_2_10_10_10() && component == 3 => 2,
-            _ if ty.is_2_10_10_10() => 10,
-            _ => return None,
+        if ty == ComponentType::Fixed {
+            let step = 1.0 / 65536.0;
+            return Some(Self { range: -32768.0..=32768.0 - step, step });
+        }
+        let bits = if ty.is_integer() {
+            8 * ty.bytes() as i32
+        } else if ty.is_2_10_10_10() {
+            if component == 3 { 2 } else { 10 }
+        } else {
+            return None;
         };
         let is_signed = ty.is_signed_integer();
         let greatest = 2_f64.powi(bits - i32::from(is_signed)) - 1.0;

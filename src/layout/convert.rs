@@ -86,7 +86,7 @@ impl Layout {
         let floats = field.float_stream::<N>(values.len(), count)?;
         let source = Source::new(&floats, cast_slice(values.as_flattened()))?;
         let pair = source.pair(&floats.fields()[0], field)?;
-        transfer(&source, self, vertices, &[pair]);
+        convert_fields(&source, self, vertices, &[pair]);
         Ok(())
     }
 
@@ -105,7 +105,7 @@ impl Layout {
         let source = Source::new(self, vertices)?;
         let floats = field.float_stream::<N>(values.len(), source.count)?;
         let pair = source.pair(field, &floats.fields()[0])?;
-        transfer(&source, &floats, cast_slice_mut(values.as_flattened_mut()), &[pair]);
+        convert_fields(&source, &floats, cast_slice_mut(values.as_flattened_mut()), &[pair]);
         Ok(())
     }
 
@@ -153,16 +153,19 @@ impl Layout {
         if cfg!(debug_assertions) && log::log_enabled!(target: "glattrib", log::Level::Warn) {
             warn_of_clamping(&source, &pairs);
         }
-        transfer(&source, to, out, &pairs);
+        convert_fields(&source, to, out, &pairs);
         Ok(())
     }
 
     pub(super) fn field(&self, name: &str) -> Result<&Field, PackError> {
-        self.fields().iter().find(|field| field.name() == Some(name)).ok_or_else(|| {
-            let names: Vec<_> = self.fields().iter().filter_map(Field::name).collect();
-            let layout = self.name().to_owned();
-            let name = name.to_owned();
-            PackError::NoSuchField { layout, name, fields: names.join(", ") }
+        if let Some(field) = self.fields().iter().find(|field| field.name() == Some(name)) {
+            return Ok(field);
+        }
+        let names: Vec<_> = self.fields().iter().filter_map(Field::name).collect();
+        Err(PackError::NoSuchField {
+            layout: self.name().to_owned(),
+            name: name.to_owned(),
+            fields: names.join(", "),
         })
     }
 
@@ -178,15 +181,18 @@ impl Layout {
         }
         let count = bytes.len() / stride;
         let rest = bytes.len() % stride;
-        if rest < extent {
-            PackError::check_length("the vertices in bytes", bytes.len(), count * stride)?;
+        if rest >= extent {
+            // The last vertex has all its fields, and lacks only padding.
+            return Ok(count + 1);
         }
-        Ok(count + usize::from(rest >= extent))
+        PackError::check_length("the vertices in bytes", bytes.len(), count * stride)?;
+        Ok(count)
     }
 }
 
 impl Field {
-    /// The layout of `len` float vectors that stand for this field in `count` vertices.
+    /// The layout of this field as tightly packed vectors of `N` floats. It checks that `len` such
+    /// vectors are exactly what `count` vertices need.
     fn float_stream<const N: usize>(&self, len: usize, count: usize) -> Result<Layout, PackError> {
         let size = const { Size::new(N).expect("a vector has 1 to 4 components") };
         PackError::check_length("the values", len, count * self.columns as usize)?;
@@ -201,6 +207,7 @@ fn invalid(error: LayoutError) -> PackError {
     PackError::InvalidLayout { reason: error.to_string() }
 }
 
+/// Splits `count` vertices into ranges of at most [`BLOCK`].
 pub(super) fn blocks(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(BLOCK).map(move |start| start..count.min(start + BLOCK))
 }
@@ -213,9 +220,10 @@ pub(super) struct Source<'a> {
 }
 
 /// A field, and the field that it can be converted to.
-pub(super) struct Pair<'a> {
+pub(super) struct FieldPair<'a> {
     pub from: &'a Field,
     pub to: &'a Field,
+    /// What to apply to the values on their way, if the field is fitted.
     pub scaling: Option<Scaling>,
 }
 
@@ -231,27 +239,36 @@ impl<'a> Source<'a> {
     }
 
     /// Pairs each field of `to` with its source, and checks that `out` has as many vertices.
-    pub fn pairs(&self, to: &'a Layout, out: &[u8]) -> Result<Vec<Pair<'a>>, PackError> {
+    pub fn pairs(&self, to: &'a Layout, out: &[u8]) -> Result<Vec<FieldPair<'a>>, PackError> {
         PackError::check_length("the output in vertices", to.count(out)?, self.count)?;
         let mut pairs = Vec::new();
         for (position, target) in to.fields().iter().enumerate() {
-            let field = match (target.name(), self.layout.fields().get(position)) {
-                (None, Some(field)) => field,
-                (name, _) => self.layout.field(name.unwrap_or(&target.path))?,
+            let field = match target.name() {
+                Some(name) => self.layout.field(name)?,
+                // A field without a name comes from the one at its position, if there is one.
+                None => match self.layout.fields().get(position) {
+                    Some(field) => field,
+                    None => self.layout.field(&target.path)?,
+                },
             };
             pairs.push(self.pair(field, target)?);
         }
         Ok(pairs)
     }
 
-    fn pair(&self, from: &'a Field, to: &'a Field) -> Result<Pair<'a>, PackError> {
+    fn pair(&self, from: &'a Field, to: &'a Field) -> Result<FieldPair<'a>, PackError> {
         check_pair(from, to, self.bytes, self.layout.stride(), self.count)?;
-        Ok(Pair { from, to, scaling: None })
+        Ok(FieldPair { from, to, scaling: None })
     }
 }
 
 /// Converts each pair of fields. `out` has as many vertices as the source, in the layout `to`.
-pub(super) fn transfer(source: &Source<'_>, to: &Layout, out: &mut [u8], pairs: &[Pair<'_>]) {
+pub(super) fn convert_fields(
+    source: &Source<'_>,
+    to: &Layout,
+    out: &mut [u8],
+    pairs: &[FieldPair<'_>],
+) {
     let mut scratch = Scratch::default();
     for block in blocks(source.count) {
         for pair in pairs {
@@ -263,7 +280,7 @@ pub(super) fn transfer(source: &Source<'_>, to: &Layout, out: &mut [u8], pairs: 
     }
 }
 
-fn warn_of_clamping(source: &Source<'_>, pairs: &[Pair<'_>]) {
+fn warn_of_clamping(source: &Source<'_>, pairs: &[FieldPair<'_>]) {
     for pair in pairs.iter().filter(|pair| pair.from.format != pair.to.format) {
         let bounds = Bounds::of(source, &[pair.from])[0];
         if let Err(error) = bounds.check(source, pair.from, pair.to, &Limit::of(pair.to.format)) {
@@ -272,36 +289,42 @@ fn warn_of_clamping(source: &Source<'_>, pairs: &[Pair<'_>]) {
     }
 }
 
+/// Checks that the field `from` can be converted to `to`, and that each of its integers fits there.
 fn check_pair(
-    a: &Field,
-    b: &Field,
+    from: &Field,
+    to: &Field,
     source: &[u8],
     stride: usize,
     count: usize,
 ) -> Result<(), PackError> {
     let is_integer = |field: &Field| field.format.class() == FormatClass::Int;
-    if is_integer(a) != is_integer(b) || a.columns != b.columns {
+    if is_integer(from) != is_integer(to) || from.columns != to.columns {
         return Err(PackError::IncompatibleField {
-            field: b.to_string(),
-            from: a.shape(),
-            to: b.shape(),
+            field: to.to_string(),
+            from: from.shape(),
+            to: to.shape(),
         });
     }
-    let component = b.format.component_type();
-    if !is_integer(b) || a.format.component_type() == component {
+    let component = to.format.component_type();
+    if !is_integer(to) || from.format.component_type() == component {
         return Ok(());
     }
     let codes = 1_i64 << (8 * component.bytes());
     let range = if component.is_signed_integer() { -codes / 2..codes / 2 } else { 0..codes };
-    for (vertex, offset) in (0..count).flat_map(|vertex| a.offsets().map(move |at| (vertex, at))) {
-        let values = a.format.widen(&source[vertex * stride + offset..]).map(|value| value as i64);
-        if let Some(&value) = values[..b.format.components()].iter().find(|v| !range.contains(v)) {
-            return Err(PackError::IntegerOutOfRange {
-                field: b.to_string(),
-                format: b.format,
-                vertex,
-                value,
-            });
+    for vertex in 0..count {
+        for offset in from.offsets() {
+            let values = from.format.widen(&source[vertex * stride + offset..]);
+            for &value in &values[..to.format.components()] {
+                let value = value as i64;
+                if !range.contains(&value) {
+                    return Err(PackError::IntegerOutOfRange {
+                        field: to.to_string(),
+                        format: to.format,
+                        vertex,
+                        value,
+                    });
+                }
+            }
         }
     }
     Ok(())

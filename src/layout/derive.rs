@@ -12,13 +12,14 @@ use crate::format::{AnyFormat, FormatClass};
 pub struct Member {
     /// The layout of its type.
     pub layout: Layout,
-    /// Not 0 if its type is a bare attribute.
+    /// The number of its locations if its type is a bare attribute, or 0 for a nested struct.
     pub attribute_locations: u32,
     /// Its name in Rust, or its position in a tuple struct.
     pub label: &'static str,
-    /// Names a bare attribute, and prefixes a nested struct.
+    /// The value of `name = "…"`. It is the input name of a bare attribute, or a prefix for the
+    /// names in a nested struct.
     pub rename: Option<&'static str>,
-    /// From the start of the struct.
+    /// Its offset in bytes from the start of the struct.
     pub offset: usize,
     /// Its first location, if that is fixed.
     pub location: Option<u32>,
@@ -30,6 +31,7 @@ pub struct Member {
 pub fn struct_layout(name: &str, size: usize, members: &[Member]) -> Layout {
     let mut fields = Vec::new();
     for member in members {
+        // A fixed location goes to the member's first field only, and the others follow that one.
         let mut location = member.location;
         for field in member.layout.fields() {
             fields.push(Field {
@@ -46,17 +48,24 @@ pub fn struct_layout(name: &str, size: usize, members: &[Member]) -> Layout {
 }
 
 impl Member {
-    /// The shader input that one of its fields feeds.
+    /// The name of the shader input that one of its fields feeds, or `None` if the field has no
+    /// name.
     fn input_name(&self, field: &Field) -> Option<Arc<str>> {
-        let is_position = self.label.starts_with(|c: char| c.is_ascii_digit());
-        match (field.name(), self.rename) {
-            (Some(inner), Some(prefix)) => Some(format!("{prefix}_{inner}").into()),
-            (Some(_), None) => field.name.clone(),
-            (None, _) if self.layout.fields().len() > 1 => None,
-            (None, Some(name)) => Some(name.into()),
-            (None, None) if is_position => None,
-            (None, None) => Some(self.label.into()),
+        if let Some(inner) = field.name() {
+            return match self.rename {
+                Some(prefix) => Some(format!("{prefix}_{inner}").into()),
+                None => field.name.clone(),
+            };
         }
+        // The member's one name cannot serve several fields.
+        if self.layout.fields().len() > 1 {
+            return None;
+        }
+        if let Some(name) = self.rename {
+            return Some(name.into());
+        }
+        let is_tuple_field = self.label.starts_with(|c: char| c.is_ascii_digit());
+        if is_tuple_field { None } else { Some(self.label.into()) }
     }
 
     /// How errors refer to one of its fields.

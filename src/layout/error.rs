@@ -24,7 +24,7 @@ pub enum LayoutError {
     #[non_exhaustive]
     LocationOverlap { first: String, second: String, location: u32 },
 
-    /// Two fields answer to one shader input.
+    /// Two fields have the name of the same shader input.
     #[non_exhaustive]
     DuplicateName { first: String, second: String, name: String },
 
@@ -97,7 +97,7 @@ impl fmt::Display for LayoutError {
 impl std::error::Error for LayoutError {}
 
 impl LayoutError {
-    /// The error for two things, named as errors name them, at one location.
+    /// The error for two fields or attributes at one location. Each prints as the message names it.
     pub(crate) fn overlap(first: impl ToString, second: impl ToString, location: u32) -> Self {
         Self::LocationOverlap { first: first.to_string(), second: second.to_string(), location }
     }
@@ -118,12 +118,11 @@ impl LayoutError {
         offset: usize,
         stride: usize,
     ) -> Result<(), Self> {
-        let mut distances = [("the offset", offset), ("the stride", stride)].into_iter();
-        match distances.find(|(_, value)| value % format.alignment() != 0) {
-            Some((what, value)) => {
-                Err(Self::Misaligned { field: field.to_string(), format, what, value })
+        for (what, value) in [("the offset", offset), ("the stride", stride)] {
+            if value % format.alignment() != 0 {
+                return Err(Self::Misaligned { field: field.to_string(), format, what, value });
             }
-            None => Ok(()),
         }
+        Ok(())
     }
 }

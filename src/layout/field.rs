@@ -29,7 +29,8 @@ pub struct Field {
 impl Field {
     /// A vector that feeds the shader input `name`, `offset` bytes into each vertex.
     pub fn new(name: &str, format: impl Into<AnyFormat>, offset: usize) -> Self {
-        let (path, format) = (Arc::<str>::from(name), format.into());
+        let path = Arc::<str>::from(name);
+        let format = format.into();
         let name = Some(path.clone());
         Self {
             name,
@@ -45,11 +46,11 @@ impl Field {
 
     /// A field with the format and the shape of the type `T`.
     pub fn of<T: Attribute>(name: &str, offset: usize) -> Self {
-        Self::new(name, T::FORMAT, offset).spread(T::LOCATIONS, size_of::<T>())
+        Self::new(name, T::FORMAT, offset).with_equal_columns(T::LOCATIONS, size_of::<T>())
     }
 
-    /// With `columns` that divide `bytes` equally among them.
-    pub(super) fn spread(self, columns: u32, bytes: usize) -> Self {
+    /// Gives the field `columns` columns, which divide `bytes` equally among them.
+    pub(super) fn with_equal_columns(self, columns: u32, bytes: usize) -> Self {
         Self { columns, column_stride: bytes.checked_div(columns as usize).unwrap_or(0), ..self }
     }
 
@@ -106,7 +107,7 @@ impl Field {
         let before_last =
             (self.columns as usize).saturating_sub(1).checked_mul(self.column_stride)?;
         let end = self.offset.checked_add(before_last)?.checked_add(self.format.bytes())?;
-        isize::try_from(end).is_ok().then_some(end)
+        if end <= isize::MAX as usize { Some(end) } else { None }
     }
 
     /// The shape, such as `4 x f32` or `3 columns of 4 x f32`.

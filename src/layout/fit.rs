@@ -7,13 +7,17 @@ use bytemuck::AnyBitPattern;
 use super::{
     Field, FittedField, Layout, Vertex,
     bounds::{Bounds, Limit},
-    convert::{Source, convert_typed, transfer, typed_vertices},
+    convert::{Source, convert_fields, convert_typed, typed_vertices},
     fitted::Scaling,
 };
 use crate::{format::FormatClass, pack::PackError};
 
 /// The largest value that can be fitted with no overflow on the way.
 const LARGEST: f64 = 1e37;
+
+/// The limit of a chosen field that has no included range to stay within.
+const FITTABLE: Limit =
+    Limit { range: -LARGEST..=LARGEST, slack: 0.0, mend: "Scale the model down." };
 
 /// Converts vertices to a compact type, and scales the chosen fields into the range of theirs.
 ///
@@ -52,10 +56,11 @@ pub struct Fit {
 
 static_assertions::assert_impl_all!(Fit: Send, Sync);
 
+/// How one chosen field is to be fitted.
 #[derive(Clone, Debug)]
 struct Chosen {
     is_position: bool,
-    /// The bounds of all that has been included.
+    /// The bounds of all the vertices given to [`Fit::include`], or `None` before its first call.
     shared: Option<Bounds>,
 }
 
@@ -103,7 +108,7 @@ impl Fit {
         let fields = self.fields_of(layout)?;
         let all = Bounds::of(&source, &fields);
         for (field, bounds) in fields.iter().zip(&all) {
-            bounds.check(&source, field, field, &[(); 4].map(|()| fittable()))?;
+            bounds.check(&source, field, field, &[FITTABLE; 4])?;
         }
         for (chosen, bounds) in self.chosen.values_mut().zip(&all) {
             chosen.shared = Some(chosen.shared.unwrap_or(Bounds::EMPTY).union(bounds));
@@ -141,6 +146,7 @@ impl Fit {
     ) -> Result<BTreeMap<String, FittedField>, PackError> {
         let source = Source::new(from, vertices)?;
         let mut pairs = source.pairs(to, out)?;
+        // This only checks that the target has every chosen field, and that none holds integers.
         self.fields_of(to)?;
         let fields: Vec<&Field> = pairs.iter().map(|pair| pair.from).collect();
 
@@ -148,8 +154,8 @@ impl Fit {
         for (pair, bounds) in pairs.iter_mut().zip(Bounds::of(&source, &fields)) {
             let format = pair.to.format;
             let mut limits = Limit::of(format);
-            let Some((name, chosen)) = pair.to.name().and_then(|n| self.chosen.get_key_value(n))
-            else {
+            let entry = pair.to.name().and_then(|name| self.chosen.get_key_value(name));
+            let Some((name, chosen)) = entry else {
                 bounds.check(&source, pair.from, pair.to, &limits)?;
                 continue;
             };
@@ -164,11 +170,12 @@ impl Fit {
             pair.scaling = Some(Scaling::new(&fitted, format.components()));
             all_fitted.insert(name.clone(), fitted);
         }
-        transfer(&source, to, out, &pairs);
+        convert_fields(&source, to, out, &pairs);
         Ok(all_fitted)
     }
 
-    /// The chosen fields, in order of name.
+    /// Finds the chosen fields in `layout`, in order of name. It fails if one is missing or holds
+    /// integers.
     fn fields_of<'a>(&self, layout: &'a Layout) -> Result<Vec<&'a Field>, PackError> {
         let mut fields = Vec::new();
         for name in self.chosen.keys() {
@@ -188,7 +195,7 @@ impl Fit {
 
 impl Chosen {
     fn limit(&self, component: usize) -> Limit {
-        let Some(shared) = &self.shared else { return fittable() };
+        let Some(shared) = &self.shared else { return FITTABLE };
         let least = f64::from(shared.least[component]);
         let greatest = f64::from(shared.greatest[component]);
         Limit {
@@ -197,8 +204,4 @@ impl Chosen {
             mend: "Pass every mesh to `Fit::include` before you convert the first.",
         }
     }
-}
-
-fn fittable() -> Limit {
-    Limit { range: -LARGEST..=LARGEST, slack: 0.0, mend: "Scale the model down." }
 }

@@ -51,18 +51,21 @@ impl FittedField {
         for c in 0..format.components() {
             let Steps { range, step } = usable_steps(format, c);
             let magnitude = least[c].abs().max(greatest[c].abs());
-            let error = if c >= components && Steps::of(format, c).is_some() {
+            let is_unscaled = c >= components;
+            let error = if is_unscaled && Steps::of(format, c).is_some() {
                 step / 2.0 + f64::from(f32::EPSILON) * magnitude
-            } else if c >= components {
+            } else if is_unscaled {
                 // The steps of floating point grow with the value.
                 step * magnitude.max(1.0)
             } else {
                 let wanted = if has_one_scale { largest_scale } else { own_scale(c) };
                 // A scale must have an inverse, and so must the matrix of a single point.
-                let scale = match wanted {
-                    0.0 if has_one_scale => 1.0,
-                    0.0 => 0.0,
-                    _ => wanted.max(f32::MIN_POSITIVE.into()),
+                let scale = if wanted != 0.0 {
+                    wanted.max(f32::MIN_POSITIVE.into())
+                } else if has_one_scale {
+                    1.0
+                } else {
+                    0.0
                 };
                 let offset = (least[c] + greatest[c] - scale * (range.start() + range.end())) / 2.0;
                 fitted.scale[c] = scale as f32;
@@ -88,8 +91,10 @@ fn usable_steps(format: AnyFormat, component: usize) -> Steps {
 
 /// Takes vectors into the range of their format: the reverse of a [`FittedField`].
 pub(super) struct Scaling {
-    /// Each has the components of a row of vectors, which fill whole vector registers.
+    /// The offset of each component, repeated for a row of [`ROW`](Self::ROW) vectors so that the
+    /// list fills whole vector registers.
     offsets: Vec<f32>,
+    /// The inverse of each component's scale, or 0 for a scale of 0, repeated likewise.
     factors: Vec<f32>,
 }
 

@@ -41,8 +41,9 @@ struct Inner {
     fields: Vec<Field>,
     /// The offset just past the last field.
     extent: usize,
-    /// `Vertex::layout` cannot fail, so a derived layout carries its fault to wherever it is used.
-    verdict: Result<(), LayoutError>,
+    /// The result of validating the fields. `Vertex::layout` cannot fail, so a derived layout keeps
+    /// its error here, and [`Layout::check`] returns it wherever the layout is used.
+    validity: Result<(), LayoutError>,
     /// See [`Layout::copied_runs`].
     copied_runs: OnceLock<Vec<Range<usize>>>,
 }
@@ -68,30 +69,34 @@ impl Layout {
         Ok(layout)
     }
 
+    /// Makes a layout even of invalid fields. Call [`check`](Self::check) before using it.
     pub(super) fn unchecked(name: &str, stride: usize, fields: Vec<Field>) -> Self {
-        let verdict = validate(name, stride, &fields);
+        let validity = validate(name, stride, &fields);
         Self(Arc::new(Inner {
             name: name.to_owned(),
             stride,
             extent: extent(&fields),
             fields,
-            verdict,
+            validity,
             copied_runs: OnceLock::new(),
         }))
     }
 
-    /// The layout with `name` for its first field.
+    /// A copy of the layout in which the first field is called `name`.
     pub(crate) fn with_first_name(&self, name: &str) -> Self {
         let mut fields = self.fields().to_vec();
         if let Some(first) = fields.first_mut() {
-            (first.name, first.path) = (Some(name.into()), name.into());
+            first.name = Some(name.into());
+            first.path = name.into();
         }
         Self::unchecked(self.name(), self.stride(), fields)
     }
 
-    /// A number that this layout and its clones have, and no other while one of them lives.
+    /// A number that identifies this layout and its clones. No other layout has it while one of
+    /// them lives.
     ///
-    /// Every call of `layout` on a derived vertex type or a bare attribute gives a clone of one.
+    /// Every call of `layout` on a derived vertex type or a bare attribute gives a clone of the
+    /// same layout, and so the same number.
     #[inline]
     pub(crate) fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
@@ -99,7 +104,7 @@ impl Layout {
 
     #[inline]
     pub(crate) fn check(&self) -> Result<(), LayoutError> {
-        match &self.0.verdict {
+        match &self.0.validity {
             Ok(()) => Ok(()),
             Err(fault) => Err(fault.clone()),
         }
@@ -124,9 +129,13 @@ impl Layout {
     /// What the shader reads from the vertex at the start of `bytes`: a value for each column of
     /// each field. `None` if the bytes are too few.
     pub fn decode(&self, bytes: &[u8]) -> Option<Vec<Value>> {
-        let columns =
-            self.fields().iter().flat_map(|field| field.offsets().map(|at| (field.format, at)));
-        columns.map(|(format, at)| format.decode(bytes.get(at..)?)).collect()
+        let mut values = Vec::new();
+        for field in self.fields() {
+            for offset in field.offsets() {
+                values.push(field.format.decode(bytes.get(offset..)?)?);
+            }
+        }
+        Some(values)
     }
 
     #[inline]
@@ -138,7 +147,7 @@ impl Layout {
         self.fields().iter().find(|field| field.is_converted)
     }
 
-    /// The runs of bytes that an upload copies from a vertex, in order. The layout is valid.
+    /// The runs of bytes that an upload copies from a vertex, in order. The layout must be valid.
     pub(super) fn copied_runs(&self) -> &[Range<usize>] {
         self.0.copied_runs.get_or_init(|| copied_runs(self.fields()))
     }
@@ -217,7 +226,8 @@ fn validate(name: &str, stride: usize, fields: &[Field]) -> Result<(), LayoutErr
     }
 
     let mut names = HashMap::new();
-    for (name, second) in fields.iter().filter_map(|field| Some((field.name()?, field))) {
+    for second in fields {
+        let Some(name) = second.name() else { continue };
         if let Some(first) = names.insert(name, second) {
             return Err(LayoutError::duplicate(first, second, name));
         }
@@ -266,8 +276,9 @@ impl PartialEq for Layout {
         if self.address() == other.address() {
             return true;
         }
-        (self.name(), self.stride(), self.fields())
-            == (other.name(), other.stride(), other.fields())
+        self.name() == other.name()
+            && self.stride() == other.stride()
+            && self.fields() == other.fields()
     }
 }
 
@@ -279,7 +290,7 @@ impl Hash for Layout {
     }
 }
 
-/// Lets one layout stand where several can.
+/// Lets a single layout be passed where a slice of layouts is expected.
 impl AsRef<[Layout]> for Layout {
     fn as_ref(&self) -> &[Layout] {
         std::slice::from_ref(self)

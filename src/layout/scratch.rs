@@ -2,7 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::convert::Pair;
+use super::convert::FieldPair;
 use crate::{
     format::{AnyFormat, ComponentType},
     pack::{Codec, copy_strided},
@@ -11,21 +11,24 @@ use crate::{
 /// The vertices in a block, which stay in the cache from one column to the next.
 pub(super) const BLOCK: usize = 256;
 
-/// One block of one column: as bytes, as its own floats, and as the target's floats.
+/// Working space for one column of one block of vertices.
 pub(super) struct Scratch {
+    /// The elements, tightly packed. The `u64` aligns them for every component type.
     bytes: [u64; 4 * BLOCK],
-    read: [f32; 4 * BLOCK],
+    /// The decoded floats, with as many components as the source has.
+    decoded: [f32; 4 * BLOCK],
+    /// The same floats, with as many components as the target has.
     resized: [f32; 4 * BLOCK],
 }
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { bytes: [0; 4 * BLOCK], read: [0.0; 4 * BLOCK], resized: [0.0; 4 * BLOCK] }
+        Self { bytes: [0; 4 * BLOCK], decoded: [0.0; 4 * BLOCK], resized: [0.0; 4 * BLOCK] }
     }
 }
 
 impl Scratch {
-    /// The floats of `count` elements. `codec` is that of `format`.
+    /// Decodes `count` elements of `format` into floats. `codec` must be the codec of that format.
     pub fn decode(
         &mut self,
         codec: Codec,
@@ -34,7 +37,7 @@ impl Scratch {
         count: usize,
     ) -> &[f32] {
         let size = format.bytes();
-        let floats = &mut self.read[..count * format.components()];
+        let floats = &mut self.decoded[..count * format.components()];
         if format.component_type() == ComponentType::F32 {
             copy_strided(source, (cast_slice_mut(floats), size), size, count);
         } else {
@@ -45,31 +48,36 @@ impl Scratch {
         floats
     }
 
-    /// Each side is the bytes from its first element onwards, and their stride.
+    /// Converts `count` elements of one column. `source` and `target` are each the bytes from the
+    /// first element onwards, and their stride.
     pub fn convert(
         &mut self,
-        pair: &Pair<'_>,
+        pair: &FieldPair<'_>,
         source: (&[u8], usize),
         target: (&mut [u8], usize),
         count: usize,
     ) {
-        let a = pair.from.format;
-        let b = pair.to.format;
+        let source_format = pair.from.format;
+        let target_format = pair.to.format;
         let is_scaled = pair.scaling.is_some();
-        if a == b && !is_scaled {
-            return copy_strided(source, target, a.bytes(), count);
+        if source_format == target_format && !is_scaled {
+            return copy_strided(source, target, source_format.bytes(), count);
         }
         // Integers, and doubles that stay doubles, would lose bits on the way through `f32`.
-        let stays_double = a.component_type().bytes() == 8 && b.component_type().bytes() == 8;
-        let (from, to) = match (Codec::new(a), Codec::new(b)) {
-            (Some(from), Some(to)) if is_scaled || !stays_double => (from, to),
-            _ => return convert_exactly((a, b), source, target, count),
+        let stays_double = source_format.component_type().bytes() == 8
+            && target_format.component_type().bytes() == 8;
+        if stays_double && !is_scaled {
+            return convert_exactly(source_format, target_format, source, target, count);
+        }
+        let (Some(decoder), Some(encoder)) = (Codec::new(source_format), Codec::new(target_format))
+        else {
+            return convert_exactly(source_format, target_format, source, target, count);
         };
 
-        self.decode(from, a, source, count);
-        let have = a.components();
-        let need = b.components();
-        let mut floats = &mut self.read[..count * have];
+        self.decode(decoder, source_format, source, count);
+        let have = source_format.components();
+        let need = target_format.components();
+        let mut floats = &mut self.decoded[..count * have];
         if have != need {
             let resized = &mut self.resized[..count * need];
             match need {
@@ -85,21 +93,24 @@ impl Scratch {
             scaling.apply(floats);
         }
         let bytes: &mut [u8] = cast_slice_mut(&mut self.bytes);
-        (to.encode)(floats, &mut bytes[..count * b.bytes()]);
-        copy_strided((bytes, b.bytes()), target, b.bytes(), count);
+        (encoder.encode)(floats, &mut bytes[..count * target_format.bytes()]);
+        copy_strided((bytes, target_format.bytes()), target, target_format.bytes(), count);
     }
 }
 
+/// Converts integers to integers, or doubles to doubles, one at a time and without `f32` between.
 fn convert_exactly(
-    (a, b): (AnyFormat, AnyFormat),
+    source_format: AnyFormat,
+    target_format: AnyFormat,
     source: (&[u8], usize),
     target: (&mut [u8], usize),
     count: usize,
 ) {
     for vertex in 0..count {
-        let values = a.widen(&source.0[vertex * source.1..]);
-        let element = &mut target.0[vertex * target.1..][..b.bytes()];
-        for (out, value) in element.chunks_exact_mut(b.component_type().bytes()).zip(values) {
+        let values = source_format.widen(&source.0[vertex * source.1..]);
+        let element = &mut target.0[vertex * target.1..][..target_format.bytes()];
+        let components = element.chunks_exact_mut(target_format.component_type().bytes());
+        for (out, value) in components.zip(values) {
             match out.len() {
                 1 => out.copy_from_slice(&(value as i64 as u8).to_ne_bytes()),
                 2 => out.copy_from_slice(&(value as i64 as u16).to_ne_bytes()),

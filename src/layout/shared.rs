@@ -11,9 +11,9 @@ use std::{
 use super::{Field, Layout, Member, struct_layout};
 use crate::format::AnyFormat;
 
-/// A type that starts with an attribute, and has no other field.
+/// The key to the layout of a type that starts with an attribute, and has no other field.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Bare {
+pub(super) struct BareAttribute {
     pub type_name: &'static str,
     pub size: usize,
     pub attribute_size: usize,
@@ -21,13 +21,14 @@ pub(super) struct Bare {
     pub columns: u32,
 }
 
-pub(super) fn bare_layout(bare: Bare) -> Layout {
-    static LAYOUTS: LazyLock<Mutex<HashMap<Bare, Layout>>> = LazyLock::new(Mutex::default);
+pub(super) fn bare_layout(bare: BareAttribute) -> Layout {
+    static LAYOUTS: LazyLock<Mutex<HashMap<BareAttribute, Layout>>> = LazyLock::new(Mutex::default);
 
     let mut layouts = LAYOUTS.lock().unwrap_or_else(PoisonError::into_inner);
     let layout = layouts.entry(bare).or_insert_with(|| {
         let field = Field::new(bare.type_name, bare.format, 0);
-        let field = Field { name: None, ..field.spread(bare.columns, bare.attribute_size) };
+        let field =
+            Field { name: None, ..field.with_equal_columns(bare.columns, bare.attribute_size) };
         Layout::unchecked(bare.type_name, bare.size, vec![field])
     });
     layout.clone()
@@ -39,12 +40,13 @@ pub(super) fn bare_layout(bare: Bare) -> Layout {
 pub struct GenericLayouts(Mutex<Vec<(Vec<Member>, Layout)>>);
 
 impl GenericLayouts {
-    /// None yet.
+    /// An empty list of layouts.
     pub const fn new() -> Self {
         Self(Mutex::new(Vec::new()))
     }
 
-    /// [`struct_layout`], made once for each instance.
+    /// The layout of the instance that has this size and these members. The first call for each
+    /// instance makes it with [`struct_layout`].
     pub fn get(&self, name: &str, size: usize, members: &[Member]) -> Layout {
         let mut instances = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         for (known, layout) in instances.iter() {

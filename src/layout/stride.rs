@@ -17,7 +17,8 @@ pub enum Stride {
 }
 
 impl Stride {
-    /// The stride in bytes, where 0 never advances.
+    /// The stride in bytes, where 0 means that it never advances. `packed` is the stride of tightly
+    /// packed elements.
     pub(crate) fn resolve(self, packed: usize) -> Result<usize, LayoutError> {
         match self {
             Self::Packed => Ok(packed),

@@ -65,7 +65,7 @@ unsafe impl<T: Attribute> Vertex for T {
 impl Layout {
     /// The layout of a `T` that starts with the attribute `A`, as its one unnamed field.
     pub(crate) fn of_bare<T, A: Attribute>() -> Self {
-        shared::bare_layout(shared::Bare {
+        shared::bare_layout(shared::BareAttribute {
             type_name: type_name::<T>(),
             size: size_of::<T>(),
             attribute_size: size_of::<A>(),
@@ -87,7 +87,8 @@ pub fn vertex_bytes<V: Vertex>(vertices: &[V]) -> Result<Cow<'_, [u8]>, LayoutEr
     Ok(Vertices::new()?.bytes(vertices))
 }
 
-/// `bytes` holds a whole number of vertices, and `V` has passed [`Vertices::new`].
+/// Reads vertices back from their bytes. `bytes` must hold a whole number of them, and `V` must
+/// have passed [`Vertices::new`].
 pub(crate) fn vertices_from_bytes<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
     const {
         assert!(!V::CONVERTS, "`#[vertex(into = …)]` cannot be undone; use `as`, or read bytes");
@@ -97,7 +98,8 @@ pub(crate) fn vertices_from_bytes<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> Ve
 
 /// Turns vertices into bytes. Holding one proves that the layout of `V` is valid and fits it.
 ///
-/// Making the bytes may run the user's `Into`, so it comes before any check that they rest on.
+/// Making the bytes may run the user's `Into`, so make them before any check that the upload relies
+/// on.
 #[derive(Clone)]
 pub(crate) struct Vertices<V> {
     layout: Layout,
@@ -112,8 +114,10 @@ impl<V: Vertex> Vertices<V> {
         if layout.stride() != size || layout.extent() > size {
             return Err(LayoutError::WrongSize { layout: layout.name().to_owned(), size });
         }
-        if let (Some(field), false) = (layout.converted_field(), V::CONVERTS) {
-            return Err(LayoutError::NeedsDerive { field: field.to_string() });
+        if !V::CONVERTS {
+            if let Some(field) = layout.converted_field() {
+                return Err(LayoutError::NeedsDerive { field: field.to_string() });
+            }
         }
         Ok(Self { layout, vertex: PhantomData })
     }
@@ -131,23 +135,28 @@ impl<V: Vertex> Vertices<V> {
         Cow::Owned(bytes)
     }
 
-    /// [`bytes`](Self::bytes), with storage to reuse.
+    /// Like [`bytes`](Self::bytes), but any copy goes into `scratch`, which the caller can reuse.
     pub fn bytes_in<'a>(&self, vertices: &'a [V], scratch: &'a mut Vec<u8>) -> &'a [u8] {
-        Self::dense_bytes(vertices).unwrap_or_else(|| {
-            self.copy_fields(vertices, scratch);
-            scratch
-        })
+        if let Some(bytes) = Self::dense_bytes(vertices) {
+            return bytes;
+        }
+        self.copy_fields(vertices, scratch);
+        scratch
     }
 
     fn dense_bytes(vertices: &[V]) -> Option<&[u8]> {
+        if !V::IS_DENSE {
+            return None;
+        }
         let start = vertices.as_ptr().cast();
         let len = size_of_val(vertices);
         // SAFETY: `Vertex` promises that every byte of a dense type is initialised.
-        V::IS_DENSE.then(|| unsafe { slice::from_raw_parts(start, len) })
+        Some(unsafe { slice::from_raw_parts(start, len) })
     }
 
     fn copy_fields(&self, vertices: &[V], out: &mut Vec<u8>) {
-        let (start, size) = (vertices.as_ptr().cast::<u8>(), size_of::<V>());
+        let start = vertices.as_ptr().cast::<u8>();
+        let size = size_of::<V>();
         out.clear();
         out.resize(size_of_val(vertices), 0);
         // Going block by block keeps the vertices in the cache from one run to the next.
