@@ -36,7 +36,7 @@ impl AnyFormat {
     ///
     /// # Errors
     ///
-    /// The rule that the arguments break.
+    /// If the arguments break one of GL's rules. The error says which.
     pub const fn from_gl(
         class: FormatClass,
         component_type: u32,
@@ -47,18 +47,20 @@ impl AnyFormat {
         let Some(component_type) = ComponentType::from_gl(token) else {
             return Err(FormatError::UnknownType { token });
         };
-        let (float, in_class) = match class {
-            FormatClass::Float => (true, true),
-            FormatClass::Int => (false, component_type.is_integer()),
-            FormatClass::Double => (false, matches!(component_type, ComponentType::F64)),
+        let is_float = matches!(class, FormatClass::Float);
+        let in_class = match class {
+            FormatClass::Float => true,
+            FormatClass::Int => component_type.is_integer(),
+            FormatClass::Double => matches!(component_type, ComponentType::F64),
         };
         if !in_class {
             return Err(FormatError::TypeOutsideClass { class, component_type });
         }
 
-        let bgra = float && size == sys::BGRA as i32;
-        if bgra && !(matches!(component_type, ComponentType::U8) || component_type.is_2_10_10_10())
-        {
+        let bgra = is_float && size == sys::BGRA as i32;
+        let has_bgra_order =
+            matches!(component_type, ComponentType::U8) || component_type.is_2_10_10_10();
+        if bgra && !has_bgra_order {
             return Err(FormatError::BgraType { component_type });
         }
         if bgra && !normalized {
@@ -74,12 +76,14 @@ impl AnyFormat {
             }
         }
 
-        let normalizable = float && (component_type.is_integer() || component_type.is_2_10_10_10());
+        let normalizable =
+            is_float && (component_type.is_integer() || component_type.is_2_10_10_10());
         let normalized = normalized && normalizable;
         Ok(Self { class, component_type, size: components, normalized, bgra })
     }
 
-    /// For arguments that the caller's types have already made legal.
+    /// Builds a format from arguments that the caller's types have already made legal. It panics on
+    /// any others.
     pub(crate) const fn legal(
         class: FormatClass,
         component_type: ComponentType,
@@ -98,11 +102,16 @@ impl AnyFormat {
         for class in [FormatClass::Float, FormatClass::Int, FormatClass::Double] {
             for component_type in ComponentType::all() {
                 for normalized in [false, true] {
-                    let sizes = [1, 2, 3, 4, sys::BGRA as i32].into_iter();
-                    let legal = sizes.flat_map(|size| {
-                        Self::from_gl(class, component_type.to_gl(), size, normalized)
-                    });
-                    all.extend(legal.filter(|format| format.normalized == normalized));
+                    for size in [1, 2, 3, 4, sys::BGRA as i32] {
+                        let token = component_type.to_gl();
+                        let Ok(format) = Self::from_gl(class, token, size, normalized) else {
+                            continue;
+                        };
+                        // A type that ignores `normalized` would otherwise be listed twice.
+                        if format.normalized == normalized {
+                            all.push(format);
+                        }
+                    }
                 }
             }
         }
@@ -160,8 +169,10 @@ impl AnyFormat {
 
     /// What a context needs for arrays of this format, beyond GL 3.3 or ES 3.0.
     pub const fn required_capability(self) -> Option<Capability> {
+        if self.bgra {
+            return Some(Capability::BgraFormats);
+        }
         match (self.class, self.component_type) {
-            _ if self.bgra => Some(Capability::BgraFormats),
             (FormatClass::Double, _) => Some(Capability::DoubleInputs),
             (_, ComponentType::F64) => Some(Capability::NarrowedFormats),
             (_, ComponentType::Fixed) => Some(Capability::FixedFormats),

@@ -88,9 +88,9 @@ impl fmt::Display for PackError {
             Self::FloatOutOfRange { field, format, vertex, value, range, mend } => write!(
                 f,
                 "vertex {vertex} holds {:?}, but {field} ({format}) takes only {:?}..={:?}. {mend}",
-                Short(*value),
-                Short(*range.start()),
-                Short(*range.end())
+                ShortFloat(*value),
+                ShortFloat(*range.start()),
+                ShortFloat(*range.end())
             ),
             Self::InvalidLayout { reason } => write!(
                 f,
@@ -117,9 +117,9 @@ impl PackError {
 }
 
 /// Prints a double that came from a float with the digits of that float.
-struct Short(f64);
+struct ShortFloat(f64);
 
-impl fmt::Debug for Short {
+impl fmt::Debug for ShortFloat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let float = self.0 as f32;
         if f64::from(float) == self.0 { write!(f, "{float:?}") } else { write!(f, "{:?}", self.0) }

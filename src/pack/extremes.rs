@@ -2,10 +2,12 @@
 
 use super::vectorized;
 
-/// The vertices that are compared side by side. Their words fill whole vector registers.
+/// The number of vertices in a row, which are compared side by side. Their words fill whole vector
+/// registers.
 const ROW: usize = 16;
 
-/// For each word of a row of vertices, the extremes of all the rows, as [`order`] gives them.
+/// The least and the greatest value seen at each 32-bit word of a row of vertices. They are stored
+/// as the integers that [`sort_key`] gives.
 pub(crate) struct Extremes {
     stride: usize,
     least: Vec<i32>,
@@ -13,13 +15,14 @@ pub(crate) struct Extremes {
 }
 
 impl Extremes {
-    /// For `count` vertices, whose `stride` is a multiple of 4.
+    /// Makes room for the extremes of `count` vertices. `stride` must be a multiple of 4.
     pub fn new(stride: usize, count: usize) -> Self {
         let words = count.min(ROW) * (stride / 4);
         Self { stride, least: vec![i32::MAX; words], greatest: vec![i32::MIN; words] }
     }
 
-    /// Adds vertices that start a row, as any multiple of 16 does.
+    /// Takes more vertices into account. They must start a row, so the number added before them
+    /// must be a multiple of [`ROW`].
     pub fn add(&mut self, vertices: &[u8]) {
         let Self { stride, least, greatest } = self;
         vectorized(
@@ -30,7 +33,7 @@ impl Extremes {
                     for ((word, least), greatest) in
                         words.iter().zip(&mut *least).zip(&mut *greatest)
                     {
-                        let key = order(i32::from_ne_bytes(*word));
+                        let key = sort_key(i32::from_ne_bytes(*word));
                         *least = key.min(*least);
                         *greatest = key.max(*greatest);
                     }
@@ -39,19 +42,20 @@ impl Extremes {
         );
     }
 
-    /// The least and the greatest float at an offset, one of which is NaN if any float there was.
-    /// `None` if there are no vertices.
+    /// The least and the greatest float at a byte offset within the vertex, or `None` if there are
+    /// no vertices. If any float there was NaN, one of the two is NaN.
     pub fn at(&self, offset: usize) -> Option<(f32, f32)> {
         let words = (offset / 4..self.least.len()).step_by(self.stride / 4);
         let least = words.clone().map(|word| self.least[word]).min()?;
         let greatest = words.map(|word| self.greatest[word]).max()?;
-        let float = |key: i32| f32::from_bits(order(key) as u32);
+        let float = |key: i32| f32::from_bits(sort_key(key) as u32);
         Some((float(least), float(greatest)))
     }
 }
 
-/// Turns a float's bits into an integer of the same order, with NaN beyond the infinities, and back.
+/// Turns a float's bits into an integer of the same order, with NaN beyond the infinities. Applied
+/// to that integer, it gives the bits back.
 #[inline(always)]
-fn order(bits: i32) -> i32 {
+fn sort_key(bits: i32) -> i32 {
     bits ^ ((bits >> 31) & i32::MAX)
 }

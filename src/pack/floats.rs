@@ -112,7 +112,8 @@ impl sealed::Sealed for f16 {
     }
 }
 
-/// The bulk conversions of a format known at run time. The bytes are aligned to 8.
+/// The bulk conversions of a format known at run time. The bytes that they are given must be
+/// aligned to 8.
 #[derive(Clone, Copy)]
 pub(crate) struct Codec {
     pub encode: fn(&[f32], &mut [u8]),
@@ -120,7 +121,7 @@ pub(crate) struct Codec {
 }
 
 impl Codec {
-    /// `None` for the integer class, which holds no floats.
+    /// The codec of a format, or `None` for the integer class, which holds no floats.
     pub fn new(format: AnyFormat) -> Option<Self> {
         use ComponentType as C;
         if format.class() == FormatClass::Int {

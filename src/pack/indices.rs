@@ -45,9 +45,11 @@ fn narrow<A: IndexValue, B: IndexValue>(
     let limit = B::TYPE.restart_index() - u32::from(restart);
     let restarts = |index: u32| restart && index == A::TYPE.restart_index();
     if IndexSpan::of(indices).end(restart) > u64::from(limit) + 1 {
-        let mut values = indices.iter().map(|&index| index.into()).enumerate();
-        if let Some((position, value)) = values.find(|&(_, v)| v > limit && !restarts(v)) {
-            return Err(PackError::IndexTooLarge { position, value, limit });
+        for (position, &index) in indices.iter().enumerate() {
+            let value: u32 = index.into();
+            if value > limit && !restarts(value) {
+                return Err(PackError::IndexTooLarge { position, value, limit });
+            }
         }
     }
     vectorized(
@@ -72,18 +74,23 @@ pub(crate) struct IndexSpan {
 }
 
 impl IndexSpan {
+    /// The span of no indices.
     pub const EMPTY: Self = Self { least: u32::MAX, end_with_restart: 0, end: 0 };
+    /// The span of indices that are all 0.
     pub const ZEROS: Self = Self { least: 0, end_with_restart: 1, end: 1 };
+    /// The span of indices that may have any value.
     pub const ANY: Self = Self { least: 0, end_with_restart: u32::MAX, end: 1 << 32 };
 
     pub fn of<I: IndexValue>(indices: &[I]) -> Self {
         Self::of_bytes(I::TYPE, cast_slice(indices))
     }
 
-    /// `bytes` are aligned for the type.
+    /// The span of the indices in `bytes`, which must be aligned for `index_type`.
     pub fn of_bytes(index_type: IndexType, bytes: &[u8]) -> Self {
+        if bytes.is_empty() {
+            return Self::EMPTY;
+        }
         match index_type {
-            _ if bytes.is_empty() => Self::EMPTY,
             IndexType::U8 => scan::<u8>(bytes),
             IndexType::U16 => scan::<u16>(cast_slice(bytes)),
             IndexType::U32 => scan::<u32>(cast_slice(bytes)),
@@ -118,7 +125,7 @@ impl IndexSpan {
 }
 
 fn scan<I: IndexValue>(indices: &[I]) -> IndexSpan {
-    // Choosing the vector instructions costs more than a triangle or a quad does.
+    // Choosing the vector instructions costs more than scanning a triangle or a quad does.
     if indices.len() <= 6 {
         return scan_loop(indices);
     }
@@ -132,13 +139,13 @@ fn scan<I: IndexValue>(indices: &[I]) -> IndexSpan {
 fn scan_loop<I: IndexValue>(indices: &[I]) -> IndexSpan {
     let mut least = I::truncate(!0);
     let mut greatest = I::zeroed();
-    let mut after = I::zeroed();
+    let mut end_with_restart = I::zeroed();
     for &index in indices {
         least = least.min(index);
         greatest = greatest.max(index);
         // All ones wraps to zero, and so drops out of this maximum.
-        after = after.max(I::truncate(index.into().wrapping_add(1)));
+        end_with_restart = end_with_restart.max(I::truncate(index.into().wrapping_add(1)));
     }
     let end = u64::from(greatest.into()) + 1;
-    IndexSpan { least: least.into(), end_with_restart: after.into(), end }
+    IndexSpan { least: least.into(), end_with_restart: end_with_restart.into(), end }
 }

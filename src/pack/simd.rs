@@ -19,7 +19,7 @@ pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// The slices have one length.
+/// Converts floats to half floats. The two slices must have the same length.
 pub(super) fn encode_halves(floats: &[f32], out: &mut [f16]) {
     #[cfg(target_arch = "x86_64")]
     if x86::available() {
@@ -30,7 +30,7 @@ pub(super) fn encode_halves(floats: &[f32], out: &mut [f16]) {
     out.convert_from_f32_slice(floats);
 }
 
-/// The slices have one length.
+/// Converts half floats to floats. The two slices must have the same length.
 pub(super) fn decode_halves(halves: &[f16], out: &mut [f32]) {
     #[cfg(target_arch = "x86_64")]
     if x86::available() {

@@ -19,10 +19,13 @@ impl AnyFormat {
     /// assert_eq!(format.decode(&[255, 0]), Some(Value::Float([1.0, 0.0, 0.0, 1.0])));
     /// ```
     pub fn decode(self, bytes: &[u8]) -> Option<Value> {
-        (bytes.len() >= self.bytes()).then(|| self.value(bytes))
+        if bytes.len() < self.bytes() {
+            return None;
+        }
+        Some(self.value(bytes))
     }
 
-    /// [`decode`](Self::decode) for bytes that are known to be enough.
+    /// Like [`decode`](Self::decode), but `bytes` must hold a whole element.
     pub(crate) fn value(self, bytes: &[u8]) -> Value {
         let mut v = self.widen(bytes);
         if self.is_bgra() {

@@ -10,6 +10,7 @@ struct Coding {
 }
 
 impl Coding {
+    /// The greatest integer that a component of `bits` bits holds.
     #[inline(always)]
     const fn greatest(self, bits: u32) -> f32 {
         ((1 << (bits - self.signed as u32)) - 1) as f32

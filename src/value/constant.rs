@@ -132,6 +132,7 @@ where
     const COMPONENTS: usize = {
         let element = T::Data::FORMAT.components();
         let whole = Self::Data::FORMAT.components();
+        // Only `Leading` gives fewer components than its format has, and an array of it does too.
         if T::COMPONENTS < element { T::COMPONENTS } else { whole }
     };
 
@@ -144,10 +145,11 @@ where
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Constant {
     pub format: AnyFormat,
-    /// Fewer than the format has, for [`Leading`].
+    /// The number of components that are given. For [`Leading`], it is fewer than the format has.
     pub components: u8,
+    /// Whether it is passed by pointer, to a `v` call.
     pub pointer: bool,
-    /// One element, then zeros.
+    /// The bytes of one element of `format`, followed by zeros.
     pub data: [u64; 4],
 }
 

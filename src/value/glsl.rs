@@ -20,7 +20,8 @@ pub struct GlslType {
     pub(crate) rows: u8,
 }
 
-/// Each scalar's types by columns, then rows. A matrix has no single row.
+/// The GL tokens of each scalar's types, by columns and then by rows. `NONE` fills the places of
+/// matrices with one row, which GLSL does not have.
 const TYPES: [(Scalar, &[[u32; 4]]); 5] = [
     (
         Scalar::Number(ScalarType::Float),
@@ -93,9 +94,10 @@ impl GlslType {
     pub(crate) fn from_gl(token: u32) -> Self {
         for (scalar, shapes) in TYPES {
             for (columns, by_rows) in (1..).zip(shapes) {
-                if let Some((rows, _)) = (1..).zip(by_rows).find(|&(_, &t)| t == token && t != NONE)
-                {
-                    return Self::new(scalar, columns, rows);
+                for (rows, &known) in (1..).zip(by_rows) {
+                    if known == token && known != NONE {
+                        return Self::new(scalar, columns, rows);
+                    }
                 }
             }
         }

@@ -52,7 +52,8 @@ pub trait UniformElement: Copy {
 
     fn raw(self) -> Self::Raw;
 
-    /// The same memory, if it holds the scalars as GL takes them.
+    /// Casts the slice without a copy, or returns `None` if its elements have to be converted for
+    /// GL.
     fn as_raw(elements: &[Self]) -> Option<&[Self::Raw]>;
 }
 
@@ -72,6 +73,7 @@ impl<R> AsRef<[R]> for One<'_, R> {
     }
 }
 
+/// One element as GL takes it, borrowed if it needs no conversion.
 #[inline]
 pub(super) fn one<T: UniformElement>(element: &T) -> impl AsRef<[T::Raw]> {
     match T::as_raw(slice::from_ref(element)) {
@@ -80,6 +82,7 @@ pub(super) fn one<T: UniformElement>(element: &T) -> impl AsRef<[T::Raw]> {
     }
 }
 
+/// A slice of elements as GL takes them, borrowed if they need no conversion.
 #[inline]
 pub(super) fn many<T: UniformElement>(elements: &[T]) -> Cow<'_, [T::Raw]> {
     match T::as_raw(elements) {
@@ -122,7 +125,8 @@ lists! {
     [const N: usize] &[T; N], T::TYPE.times(N);
 }
 
-/// An element that GL takes as it is, or with `as`, one of booleans that GL takes as integers.
+/// Makes a type a [`UniformElement`]. The first form is for types that GL takes as they are. The
+/// form with `as` is for booleans, which are converted to integers.
 macro_rules! element {
     ($marker:ident, $glsl:expr, $ty:ty) => {
         impl $marker for $ty {}
@@ -162,7 +166,8 @@ macro_rules! element {
     };
 }
 
-/// A reference to a scalar. Those to vectors and matrices are references to arrays.
+/// Makes a reference to a scalar a uniform. References to vectors and matrices are references to
+/// arrays, which `lists!` covers.
 macro_rules! reference {
     ($($marker:ident: $ty:ty),*) => {$(
         #[diagnostic::do_not_recommend]
