@@ -1,4 +1,4 @@
-//! What each error says: the thing, the value, the limit and the mend.
+//! What each error says: the thing, the value, the limit and how to fix it.
 
 use std::fmt;
 
@@ -158,7 +158,7 @@ impl fmt::Display for Error {
                 f,
                 "index {index}{} is out of range: {supply} has {count} vertices. Mend the \
                  indices, or draw a range without this one.",
-                plus(" with base vertex", (*base_vertex).into())
+                unless_zero(" with base vertex", (*base_vertex).into())
             ),
             Self::InstanceOutOfRange {
                 instances,
@@ -171,7 +171,7 @@ impl fmt::Display for Error {
                 f,
                 "{instances} instances with divisor {divisor}{} read element {element}, but \
                  {supply} has {count} elements; draw fewer, or supply more",
-                plus(" and base instance", (*base_instance).into())
+                unless_zero(" and base instance", (*base_instance).into())
             ),
             Self::IndexOutsideBounds { index, least, greatest } => write!(
                 f,
@@ -214,6 +214,7 @@ impl fmt::Display for Error {
     }
 }
 
-fn plus(words: &str, base: i64) -> String {
+/// The part of a message that names a base vertex or a base instance. It is empty for a base of 0.
+fn unless_zero(words: &str, base: i64) -> String {
     if base == 0 { String::new() } else { format!("{words} {base}") }
 }

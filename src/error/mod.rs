@@ -14,9 +14,9 @@ use crate::{
 
 /// Why a call was refused. It has then changed nothing, and every object stays usable.
 ///
-/// Match on the variant, and show the message: it names the thing, the value, the limit and the
-/// mend. The wording of messages and of `String` fields may improve between releases, and a variant
-/// may gain fields.
+/// Match on the variant, and show the message: it names the thing, the value, the limit and how to
+/// fix it. The wording of messages and of `String` fields may improve between releases, and a
+/// variant may gain fields.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
@@ -25,10 +25,10 @@ pub enum Error {
     /// A context could not be loaded.
     Load(LoadError),
 
-    /// Numbers are not a vertex format.
+    /// The given type, size and class are not a legal vertex format.
     Format(FormatError),
 
-    /// Fields do not make a layout.
+    /// The given fields do not make a valid layout.
     Layout(LayoutError),
 
     /// A conversion was refused.
@@ -61,7 +61,7 @@ pub enum Error {
         capability: Capability,
     },
 
-    /// The context has no way to report this.
+    /// The context has no way to report the value that was asked for.
     #[non_exhaustive]
     Unreadable {
         #[doc(hidden)]
@@ -119,7 +119,7 @@ pub enum Error {
     #[non_exhaustive]
     OverlappingCopy { buffer: String },
 
-    /// An adopted buffer does not allow this.
+    /// An adopted buffer does not allow this kind of access.
     #[non_exhaustive]
     BufferAccess {
         buffer: String,
@@ -226,7 +226,7 @@ pub enum Error {
     #[non_exhaustive]
     MissingIndexBuffer { array: String },
 
-    /// Nothing says how many vertices there are.
+    /// The draw has no range, and its array has no buffer that gives the number of vertices.
     #[non_exhaustive]
     UnboundedDraw { array: String },
 
@@ -355,12 +355,13 @@ impl Error {
         Err(Self::OutOfLimits { what: what.to_string(), value, allowed, limit })
     }
 
-    /// Refuses to go on with what a lost context has answered.
+    /// Fails if the context is lost. Call it after queries, which a lost context does not answer.
     pub(crate) fn check_not_lost(driver: &Driver) -> Result<(), Self> {
         if driver.is_lost() { Err(Self::ContextLost {}) } else { Ok(()) }
     }
 
-    /// This error about what the driver did, unless the true cause is that its context is lost.
+    /// Returns [`Error::ContextLost`] if the context is lost, and this error otherwise. Call it on
+    /// an error about what the driver did, whose true cause may be the loss.
     #[cold]
     pub(crate) fn unless_lost(self, driver: &Driver) -> Self {
         if driver.is_lost() { Self::ContextLost {} } else { self }
