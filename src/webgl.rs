@@ -58,7 +58,7 @@ impl Context {
         // SAFETY: the context is current now, and `make_current` keeps it so from here on. Whatever
         // other code does to it, the browser touches no memory of ours but the slices of a call.
         let gl = unsafe { Self::load_with(options, webgl::find_function) }?;
-        Ok(gl.kept_current_by(Box::new(make_current)))
+        Ok(gl.with_make_current(Box::new(make_current)))
     }
 
     /// The WebGL context, for textures, framebuffers and whatever else glattrib does not cover.
@@ -98,7 +98,7 @@ impl Context {
 
     fn web(&self) -> Option<Rc<WebGl>> {
         // In a browser, only a context from WebGL has a function that keeps it current.
-        if !self.has_keeper() {
+        if self.is_always_current() {
             return None;
         }
         // This makes the context current, unless it has been lost.

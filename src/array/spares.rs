@@ -25,7 +25,7 @@ impl SpareArrays {
         if name == 0 {
             return None;
         }
-        driver.realize_array(name);
+        driver.create_array_object(name);
         Some(name)
     }
 

@@ -223,7 +223,7 @@ impl Spec {
     /// A binding as GL is to hold it, apart from its buffer's name, once the spec is valid.
     pub fn gl_binding(&self, index: u32) -> Binding {
         let binding = &self.bindings[index as usize];
-        let divisor = binding.divisor.min(Binding::NEVER);
+        let divisor = binding.divisor.min(Binding::MAX_DIVISOR);
         if !binding.has_buffer {
             return Binding { divisor, ..Binding::INITIAL };
         }

@@ -80,10 +80,10 @@ impl Storage {
     ) -> Result<Self, Error> {
         let refuse = |reason| Error::CannotAdopt { name, reason };
         let driver = gl.current()?;
-        let facts = driver.buffer_facts(name);
+        let info = driver.buffer_info(name);
         Error::check_not_lost(driver)?;
-        let facts = facts.ok_or(refuse("it is no buffer; create it and give it storage first"))?;
-        if facts.mapped {
+        let info = info.ok_or(refuse("it is no buffer; create it and give it storage first"))?;
+        if info.mapped {
             return Err(refuse("it is mapped without GL_MAP_PERSISTENT_BIT; unmap it first"));
         }
         if !gl.assume_current().can_serve_as(kind, name) {
@@ -93,8 +93,8 @@ impl Storage {
         }
         let handle = gl.register(Object::Buffer(name), ownership);
         let storage =
-            Self::wrap(handle, kind, element_bytes, facts.bytes / element_bytes, Usage::Static);
-        Ok(Self { writable: facts.writable.into(), mappable: facts.mappable.into(), ..storage })
+            Self::wrap(handle, kind, element_bytes, info.bytes / element_bytes, Usage::Static);
+        Ok(Self { writable: info.writable.into(), mappable: info.mappable.into(), ..storage })
     }
 
     #[inline]

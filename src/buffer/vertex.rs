@@ -7,7 +7,7 @@ use crate::{
     context::{Context, Ownership},
     driver::{BufferKind, Usage},
     error::Error,
-    layout::{Layout, Vertex, Vertices, vertices_from_bytes},
+    layout::{Layout, Vertex, VertexEncoder, vertices_from_bytes},
 };
 
 /// A GL buffer of vertices, or of instances. Offsets and lengths count `V`s.
@@ -34,7 +34,7 @@ use crate::{
 #[derive(Clone)]
 pub struct VertexBuffer<V = u8> {
     pub(crate) storage: Rc<Storage>,
-    pub(crate) vertices: Vertices<V>,
+    pub(crate) encoder: VertexEncoder<V>,
 }
 
 static_assertions::assert_not_impl_any!(VertexBuffer: Send, Sync);
@@ -68,20 +68,20 @@ impl<V: Vertex> VertexBuffer<V> {
     }
 
     fn upload(gl: &Context, vertices: &[V], usage: Usage) -> Result<Self, Error> {
-        let encoder = Vertices::new()?;
+        let encoder = VertexEncoder::new()?;
         let bytes = encoder.bytes(vertices);
         let storage =
             Storage::new(gl, BufferKind::Vertices, size_of::<V>(), vertices.len(), &bytes, usage)?;
         drop(bytes);
-        Ok(Self { storage: Rc::new(storage), vertices: encoder })
+        Ok(Self { storage: Rc::new(storage), encoder })
     }
 
     /// A buffer of `len` vertices whose bytes are all zero.
     pub fn zeroed(gl: &Context, len: usize) -> Result<Self, Error> {
-        let vertices = Vertices::new()?;
+        let encoder = VertexEncoder::new()?;
         let storage =
             Storage::new(gl, BufferKind::Vertices, size_of::<V>(), len, &[], Usage::Static)?;
-        Ok(Self { storage: Rc::new(storage), vertices })
+        Ok(Self { storage: Rc::new(storage), encoder })
     }
 
     /// Wraps a buffer that other code made. Its length is the number of whole vertices in it.
@@ -101,9 +101,9 @@ impl<V: Vertex> VertexBuffer<V> {
     /// If `name` is no buffer, or is mapped without that bit.
     #[allow(unsafe_code)]
     pub unsafe fn adopt(gl: &Context, name: u32, ownership: Ownership) -> Result<Self, Error> {
-        let vertices = Vertices::new()?;
+        let encoder = VertexEncoder::new()?;
         let storage = Storage::adopt(gl, BufferKind::Vertices, size_of::<V>(), name, ownership)?;
-        Ok(Self { storage: Rc::new(storage), vertices })
+        Ok(Self { storage: Rc::new(storage), encoder })
     }
 
     /// The number of vertices.
@@ -118,7 +118,7 @@ impl<V: Vertex> VertexBuffer<V> {
 
     /// The layout of `V`.
     pub fn layout(&self) -> &Layout {
-        self.vertices.layout()
+        self.encoder.layout()
     }
 
     /// Overwrites the vertices from `offset` on.
@@ -131,7 +131,7 @@ impl<V: Vertex> VertexBuffer<V> {
     /// If they do not fit, or an adopted buffer's storage cannot be written.
     #[doc(alias = "glBufferSubData")]
     pub fn write(&self, gl: &Context, offset: usize, vertices: &[V]) -> Result<(), Error> {
-        self.storage.write(gl, offset, &self.vertices.bytes(vertices))
+        self.storage.write(gl, offset, &self.encoder.bytes(vertices))
     }
 
     /// Makes `vertices` the whole contents, and resizes the buffer if their number differs.
@@ -142,7 +142,7 @@ impl<V: Vertex> VertexBuffer<V> {
     ///
     /// As for [`write`](Self::write) or [`resize`](Self::resize).
     pub fn replace(&self, gl: &Context, vertices: &[V]) -> Result<(), Error> {
-        self.storage.replace(gl, &self.vertices.bytes(vertices))
+        self.storage.replace(gl, &self.encoder.bytes(vertices))
     }
 
     /// Changes the length. The vertices that fit stay, and new ones are zeros.

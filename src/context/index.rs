@@ -81,7 +81,8 @@ impl Context {
     /// Refuses a layout whose locations, continuing from `next`, go beyond the context's.
     pub(crate) fn check_locations(&self, layout: &Layout, next: u32) -> Result<(), Error> {
         let end = |first: u32, field: &Field| u64::from(first) + u64::from(field.columns());
-        let last_field = layout.place(next).max_by_key(|&(first, field)| end(first, field));
+        let last_field =
+            layout.field_locations(next).max_by_key(|&(first, field)| end(first, field));
         let Some((first, field)) = last_field else { return Ok(()) };
         let needed = end(first, field);
         let available = self.limits().max_attribs;

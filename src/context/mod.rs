@@ -228,13 +228,8 @@ impl Context {
         &self.driver
     }
 
-    #[cfg(all(feature = "webgl", target_arch = "wasm32"))]
-    pub(crate) fn has_keeper(&self) -> bool {
-        self.make_current.is_some()
-    }
-
     #[cfg(any(feature = "headless", all(feature = "webgl", target_arch = "wasm32")))]
-    pub(crate) fn kept_current_by(self, make_current: MakeCurrent) -> Self {
+    pub(crate) fn with_make_current(self, make_current: MakeCurrent) -> Self {
         Self { make_current: Some(make_current), id_if_always_current: 0, ..self }
     }
 

@@ -40,7 +40,7 @@ impl BufferKind {
 }
 
 /// What we learn about a buffer that was made elsewhere.
-pub(crate) struct BufferFacts {
+pub(crate) struct BufferInfo {
     pub bytes: usize,
     /// Whether it is mapped in a way that forbids draws.
     pub mapped: bool,
@@ -208,7 +208,7 @@ impl Driver {
 
     /// Asks the driver about a buffer that was made elsewhere. Returns `None` if `name` is no
     /// buffer.
-    pub fn buffer_facts(&self, name: u32) -> Option<BufferFacts> {
+    pub fn buffer_info(&self, name: u32) -> Option<BufferInfo> {
         // SAFETY: passes no pointer.
         if unsafe { self.gl.IsBuffer(name) } != sys::TRUE {
             return None;
@@ -220,7 +220,7 @@ impl Driver {
             // Mutable storage allows everything, as if it had every flag.
             let flags = if immutable { get(sys::BUFFER_STORAGE_FLAGS) as u32 } else { !0 };
             let persistent = get(sys::BUFFER_ACCESS_FLAGS) as u32 & sys::MAP_PERSISTENT_BIT != 0;
-            Some(BufferFacts {
+            Some(BufferInfo {
                 bytes: usize::try_from(get(sys::BUFFER_SIZE)).ok()?,
                 mapped: get(sys::BUFFER_MAPPED) != 0 && !persistent,
                 writable: flags & sys::DYNAMIC_STORAGE_BIT != 0,

@@ -56,7 +56,7 @@ pub use program::ShaderStage;
 pub(crate) use program::Stages;
 pub use query::AttribState;
 pub(crate) use state::{ArrayState, Attrib, Binding};
-pub(crate) use topology::{Restart, Topology, restarts_unasked};
+pub(crate) use topology::{Restart, Topology, has_unwanted_restart};
 pub use uniform_block::UniformBlock;
 pub(crate) use variable::Variable;
 pub use workaround::Workaround;

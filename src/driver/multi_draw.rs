@@ -70,7 +70,7 @@ impl DrawRanges {
 
     /// Splits the ranges of indices into runs of neighbours that share a base vertex. Each item is
     /// that base vertex, and the positions of the run in the lists.
-    pub fn runs_of_one_base(&self) -> impl Iterator<Item = (i32, Range<usize>)> {
+    pub fn base_vertex_runs(&self) -> impl Iterator<Item = (i32, Range<usize>)> {
         let mut end = 0;
         self.vertices[..self.len].chunk_by(i32::eq).map(move |bases| {
             end += bases.len();
@@ -224,10 +224,12 @@ impl Driver {
         let target = sys::DRAW_INDIRECT_BUFFER;
         let bytes = size_of_val(&words[..]) as isize;
         self.bind_buffer(target, buffer);
-        // SAFETY: the pointer holds `bytes`. If the allocation fails the buffer is empty, and GL
-        // refuses the draw. The rest is the caller's contract.
+        // SAFETY: the pointer holds `bytes`. A failed allocation may leave the old commands, so the
+        // new ones go in a call of their own. It overwrites the old ones, or else the buffer is too
+        // short and GL refuses the draw as well. The rest is the caller's contract.
         unsafe {
-            self.gl.BufferData(target, bytes, words.as_ptr().cast(), sys::STREAM_DRAW);
+            self.gl.BufferData(target, bytes, ptr::null(), sys::STREAM_DRAW);
+            self.gl.BufferSubData(target, 0, bytes, words.as_ptr().cast());
             self.draw_indirect(
                 calls[0].topology,
                 calls[0].index_type,

@@ -60,7 +60,7 @@ impl AttribState {
     }
 
     /// Each field with its name, for the messages that say where the shadow and the driver differ.
-    pub(crate) fn parts(&self) -> [(&'static str, &dyn fmt::Display); 8] {
+    pub(crate) fn named_fields(&self) -> [(&'static str, &dyn fmt::Display); 8] {
         [
             ("enabled", &self.enabled),
             ("format", &self.format),

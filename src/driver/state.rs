@@ -33,7 +33,7 @@ impl Binding {
 
     /// The greatest divisor that we pass on. No instance's number reaches it, so a greater one
     /// would draw the same, and queries could not return it.
-    pub const NEVER: u32 = i32::MAX as u32;
+    pub const MAX_DIVISOR: u32 = i32::MAX as u32;
 
     /// The greatest offset. It leaves room for an attribute's relative offset.
     pub const MAX_OFFSET: usize = isize::MAX as usize - 0xF_FFFF;

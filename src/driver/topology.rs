@@ -9,7 +9,7 @@ pub(crate) type Restart = Option<IndexType>;
 /// Whether the driver would restart at an index in `span` that the draw means as a vertex. WebGL
 /// cannot turn restart off.
 #[inline(always)]
-pub(crate) fn restarts_unasked(span: IndexSpan, restart: bool) -> bool {
+pub(crate) fn has_unwanted_restart(span: IndexSpan, restart: bool) -> bool {
     IN_BROWSER && !restart && span.has_all_ones()
 }
 

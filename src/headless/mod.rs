@@ -184,7 +184,7 @@ impl HeadlessBuilder {
         // code can reach its objects or its state except through the `Context`.
         let context = unsafe { Context::load_with(&options, |name| egl.get_proc_address(name)) }?;
         let shared = egl.clone();
-        let context = context.kept_current_by(Box::new(move || {
+        let context = context.with_make_current(Box::new(move || {
             refuse_reentry()?;
             shared.make_current().map_err(|reason| Error::NotCurrent { reason })
         }));

@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::{AnyBitPattern, cast_slice, cast_slice_mut};
 
 use super::{
-    Field, Layout, LayoutError, Vertex, Vertices,
+    Field, Layout, LayoutError, Vertex, VertexEncoder,
     bounds::{Bounds, Limit},
     fitted::Scaling,
     scratch::{BLOCK, Scratch},
@@ -62,8 +62,8 @@ pub(super) fn convert_typed<A: Vertex, B: Vertex + AnyBitPattern, R>(
     Ok((vertices_from_bytes(&out), result))
 }
 
-pub(super) fn typed_vertices<V: Vertex>() -> Result<Vertices<V>, PackError> {
-    Vertices::new().map_err(invalid)
+pub(super) fn typed_vertices<V: Vertex>() -> Result<VertexEncoder<V>, PackError> {
+    VertexEncoder::new().map_err(invalid)
 }
 
 impl Layout {

@@ -69,6 +69,11 @@ impl fmt::Display for LayoutError {
             Self::LocationOverlap { first, second, location } => {
                 write!(f, "{first} and {second} both take location {location}; move one of them")
             }
+            Self::DuplicateName { first, second, name } if first == second => write!(
+                f,
+                "{first} is given twice, and only one can feed the shader input `{name}`; rename \
+                 one, as with `Attachment::name`, or give the second buffer a type of its own"
+            ),
             Self::DuplicateName { first, second, name } => write!(
                 f,
                 "{first} and {second} are both named `{name}`; rename one, as with `#[vertex(name \

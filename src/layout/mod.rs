@@ -29,4 +29,4 @@ pub use model::Layout;
 pub use shared::GenericLayouts;
 pub use stride::Stride;
 pub use vertex::{Vertex, vertex_bytes};
-pub(crate) use vertex::{Vertices, vertices_from_bytes};
+pub(crate) use vertex::{VertexEncoder, vertices_from_bytes};

@@ -158,18 +158,18 @@ impl Layout {
 
     /// Where the next buffer's locations start, when the buffers before this one end at `next`.
     pub(crate) fn end_location(&self, next: u32) -> u32 {
-        self.place(next)
+        self.field_locations(next)
             .map(|(first, field)| first.saturating_add(field.columns))
             .fold(next, u32::max)
     }
 
     /// Each field with its first location, when the buffers before this one end at `next`.
-    pub(crate) fn place(&self, next: u32) -> impl Iterator<Item = (u32, &Field)> {
-        place(self.fields(), next)
+    pub(crate) fn field_locations(&self, next: u32) -> impl Iterator<Item = (u32, &Field)> {
+        field_locations(self.fields(), next)
     }
 }
 
-fn place(fields: &[Field], mut next: u32) -> impl Iterator<Item = (u32, &Field)> {
+fn field_locations(fields: &[Field], mut next: u32) -> impl Iterator<Item = (u32, &Field)> {
     fields.iter().map(move |field| {
         let location = field.location.unwrap_or(next);
         next = location.saturating_add(field.columns);
@@ -207,7 +207,7 @@ fn validate(name: &str, stride: usize, fields: &[Field]) -> Result<(), LayoutErr
     if fields.is_empty() {
         return Err(LayoutError::Empty { layout: name.to_owned() });
     }
-    let mut placed: Vec<_> = place(fields, 0).collect();
+    let mut placed: Vec<_> = field_locations(fields, 0).collect();
     for &(location, field) in &placed {
         if field.columns == 0 {
             return Err(LayoutError::EmptyField { field: field.to_string() });
@@ -242,7 +242,7 @@ impl fmt::Display for Layout {
             write!(f, "\n  bytes {:<8} {what}", format!("{start}..{end}"))
         };
         write!(f, "{}: stride {}", self.name(), self.stride())?;
-        let mut placed: Vec<_> = self.place(0).collect();
+        let mut placed: Vec<_> = self.field_locations(0).collect();
         placed.sort_by_key(|(_, field)| field.offset);
         let mut covered = 0;
         for (first, field) in placed {

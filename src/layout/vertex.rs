@@ -84,11 +84,11 @@ impl Layout {
 ///
 /// If the layout of `V` has a fault.
 pub fn vertex_bytes<V: Vertex>(vertices: &[V]) -> Result<Cow<'_, [u8]>, LayoutError> {
-    Ok(Vertices::new()?.bytes(vertices))
+    Ok(VertexEncoder::new()?.bytes(vertices))
 }
 
 /// Reads vertices back from their bytes. `bytes` must hold a whole number of them, and `V` must
-/// have passed [`Vertices::new`].
+/// have passed [`VertexEncoder::new`].
 pub(crate) fn vertices_from_bytes<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
     const {
         assert!(!V::CONVERTS, "`#[vertex(into = …)]` cannot be undone; use `as`, or read bytes");
@@ -101,12 +101,12 @@ pub(crate) fn vertices_from_bytes<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> Ve
 /// Making the bytes may run the user's `Into`, so make them before any check that the upload relies
 /// on.
 #[derive(Clone)]
-pub(crate) struct Vertices<V> {
+pub(crate) struct VertexEncoder<V> {
     layout: Layout,
     vertex: PhantomData<fn(V)>,
 }
 
-impl<V: Vertex> Vertices<V> {
+impl<V: Vertex> VertexEncoder<V> {
     pub fn new() -> Result<Self, LayoutError> {
         let layout = V::layout();
         let size = size_of::<V>();

@@ -8,7 +8,7 @@ use crate::{
     context::Context,
     driver::{BufferKind, Usage},
     error::Error,
-    layout::{Layout, Vertex, Vertices},
+    layout::{Layout, Vertex, VertexEncoder},
     pack::IndexSpan,
     types::IndexValue,
 };
@@ -22,13 +22,13 @@ pub(super) struct SharedBuffers<V, I> {
     pub indices: IndexBuffer<I>,
     /// The layout of `V`, unless `V` is `u8` and a layout was given at run time.
     pub layout: Layout,
-    pub encoder: Vertices<V>,
+    pub encoder: VertexEncoder<V>,
 }
 
 impl<V: Vertex, I: IndexValue> SharedBuffers<V, I> {
     /// Two empty buffers, and an array that reads them. Without a `layout`, it reads `V`s.
     pub fn new(gl: &Context, layout: Option<&Layout>) -> Result<(Self, VertexArray), Error> {
-        let encoder = Vertices::new()?;
+        let encoder = VertexEncoder::new()?;
         let layout = layout.unwrap_or(encoder.layout()).clone();
         layout.check()?;
         if layout.stride() < layout.packed_stride() {

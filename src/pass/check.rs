@@ -9,7 +9,7 @@ use crate::{
     buffer::Instances,
     capability::Capability,
     context::{Context, unique_id},
-    driver::{DrawCall, Limits, Topology, Workaround, restarts_unasked},
+    driver::{DrawCall, Limits, Topology, Workaround, has_unwanted_restart},
     pack::IndexSpan,
     types::IndexType,
 };
@@ -290,7 +290,7 @@ impl DrawLimits {
 impl IndexRange {
     #[inline(always)]
     fn of(span: IndexSpan, restart: bool) -> Self {
-        if restarts_unasked(span, restart) {
+        if has_unwanted_restart(span, restart) {
             return Self { least: 0, greatest: u32::MAX };
         }
         Self { least: span.least(), greatest: span.end(restart).wrapping_sub(1) as u32 }

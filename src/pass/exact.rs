@@ -13,7 +13,7 @@ use crate::{
     array::{Available, Contents, DrawLimits, Format},
     capability::Capability,
     context::Context,
-    driver::{DrawCall, Topology, restarts_unasked},
+    driver::{DrawCall, Topology, has_unwanted_restart},
     error::Error,
     pack::IndexSpan,
     program::Program,
@@ -240,7 +240,7 @@ impl<'a> ExactLimits<'a> {
 
     /// Whether `span` has indices, all of which name vertices and lie within the call's bounds.
     fn holds_indices(&self, call: &DrawCall, span: IndexSpan) -> bool {
-        if restarts_unasked(span, call.topology.restarts()) {
+        if has_unwanted_restart(span, call.topology.restarts()) {
             return false;
         }
         let end = span.end(call.topology.restarts());
@@ -272,7 +272,7 @@ impl<'a> ExactLimits<'a> {
                 limit: "GL_MAX_ELEMENT_INDEX; split the mesh, or use a base vertex",
             };
         }
-        if restarts_unasked(span, call.topology.restarts()) {
+        if has_unwanted_restart(span, call.topology.restarts()) {
             let array = self.bindings.array.object.handle.to_string();
             return Error::RestartIndexAsVertex { array, index: highest };
         }

@@ -175,7 +175,7 @@ impl Pass<'_> {
         // Browsers have multi-draw without a base vertex, so each base gets a call and a shift.
         if IN_BROWSER && can_multi_draw {
             if let Some(index_type) = index_type {
-                for (base, run) in ranges.runs_of_one_base() {
+                for (base, run) in ranges.base_vertex_runs() {
                     let shift = Shift { vertices: base, instances: 0 };
                     let driver = self.bind(program, bindings, limits, topology, shift)?;
                     // SAFETY: the caller's contract, and the shift fetches the same bytes as the base.

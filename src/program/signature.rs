@@ -26,7 +26,7 @@ impl FieldColumn {
     /// Each column of `layout` with its location, when the buffers before it end at `next`. Columns
     /// that no shader input could reach are left out.
     pub fn with_locations(layout: &Layout, next: u32) -> impl Iterator<Item = (u32, Self)> {
-        (0..).zip(layout.place(next)).flat_map(move |(number, (first, field))| {
+        (0..).zip(layout.field_locations(next)).flat_map(move |(number, (first, field))| {
             (0..field.columns().min(u64::BITS)).map(move |index| {
                 let column = Self { layout: layout.clone(), field: number, index };
                 (first.saturating_add(index), column)

@@ -17,7 +17,9 @@ pub(crate) fn compare_array(
         element_buffer(driver, name, state)
     });
     if let Some(Difference { index, ours, drivers }) = difference {
-        for ((part, ours), (_, drivers)) in ours.parts().into_iter().zip(drivers.parts()) {
+        for ((part, ours), (_, drivers)) in
+            ours.named_fields().into_iter().zip(drivers.named_fields())
+        {
             if ours.to_string() != drivers.to_string() {
                 report(driver, format_args!("{subject}, attribute {index}"), part, ours, drivers);
             }

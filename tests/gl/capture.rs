@@ -295,6 +295,35 @@ fn what_a_geometry_shader_emits_is_counted_and_an_overflow_is_reported() {
 }
 
 #[test]
+fn what_tessellation_emits_is_counted() {
+    let gl = Rig::new();
+    let vertex = "layout(location = 0) in float x; out float given; void main() { given = x; }";
+    let control = "layout(vertices = 1) out; in float given[]; out float start[];
+        void main() {
+            start[gl_InvocationID] = 10.0 * given[0];
+            gl_TessLevelOuter[0] = 1.0;
+            gl_TessLevelOuter[1] = 2.0;
+        }";
+    let evaluation = "layout(isolines) in; in float start[]; out float along;
+        void main() { along = start[0] + 2.0 * gl_TessCoord.x; }";
+    let built = ProgramBuilder::without_fragment(vertex)
+        .stage(ShaderStage::TessControl, control)
+        .stage(ShaderStage::TessEvaluation, evaluation)
+        .capture(&f32::layout(), "along")
+        .build(&gl);
+    assert_eq!(built.is_ok(), gl.supports(Capability::Tessellation), "{built:?}");
+    let Ok(program) = built else { return };
+
+    // Each patch becomes one isoline of two segments, in an order that GL leaves open.
+    let patches = ramp_points(&gl, 2).with_primitive(Primitive::Patches(1));
+    let target = untouched(&gl, 9);
+    assert_eq!(gl.pass().capture(&program, &patches, &target).unwrap().vertices(&gl), Ok(8));
+    let mut written = target.read(&gl, ..).unwrap();
+    written.sort_by(f32::total_cmp);
+    assert_eq!(written, [-1.0, 0.0, 1.0, 1.0, 2.0, 10.0, 11.0, 11.0, 12.0]);
+}
+
+#[test]
 fn it_rasterises_only_when_asked_and_leaves_nothing_running() {
     let gl = Rig::new();
     let (plot, mesh, target) = (Plot::of_x(&gl), ramp_points(&gl, 3), untouched(&gl, 3));

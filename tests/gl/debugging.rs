@@ -96,10 +96,39 @@ impl log::Log for Logger {
     fn flush(&self) {}
 }
 
+fn start_logging() {
+    // Another test may have set the same logger already.
+    let _ = log::set_logger(&Logger);
+    log::set_max_level(log::LevelFilter::Warn);
+}
+
+#[test]
+fn a_debug_build_warns_once_of_a_flat_slice_that_feeds_a_vector() {
+    start_logging();
+    let gl = Rig::new();
+    let vertex =
+        "layout(location = 0) in vec3 place; void main() { gl_Position = vec4(place, 1); }";
+    let program = Program::new(&gl, &[], vertex, COUNTING).unwrap();
+    let warnings = |array: &VertexArray| {
+        gl.pass().draw(&program, array).unwrap();
+        let mut lines = LOGGED.take();
+        lines.retain(|line| line.contains("flat slice"));
+        lines
+    };
+    assert!(warnings(Mesh::new(&gl, &[[0.0_f32; 3]; 3]).unwrap().array()).is_empty());
+
+    let flat = Mesh::new(&gl, &[0.0_f32; 9]).unwrap();
+    let first = warnings(flat.array());
+    assert_eq!(first.len(), usize::from(cfg!(debug_assertions)));
+    for line in first {
+        assert_says!(line, "WARN", "`vec3 place`", "&[[f32; 3]]");
+    }
+    assert!(warnings(flat.array()).is_empty());
+}
+
 #[test]
 fn the_drivers_messages_go_to_the_log() {
-    log::set_logger(&Logger).unwrap();
-    log::set_max_level(log::LevelFilter::Warn);
+    start_logging();
     let gl = Rig::new();
     let lacking = gl.sibling(Options::new().without(Capability::Debug));
     assert_refused!(lacking.log_debug_messages(), Error::Unsupported { .. });

@@ -204,10 +204,11 @@ fn a_draw_beyond_its_list_or_with_a_mismatched_one_is_refused() {
         Error::ForeignObject { .. }
     );
     let (named, same_name) = (slim(&gl, 0.0), VertexBuffer::new(&gl, &[Slim { x: 0.0 }]).unwrap());
-    assert_refused!(
+    let message = assert_refused!(
         pass.with_instances(same_name.instances(..).unwrap()).draw(program, &named),
         Error::Layout(_)
     );
+    assert_says!(message, "`Slim::x` is given twice");
     assert_refused!(pass.draw(program, &mesh), Error::InputUnfed { .. });
 }
 

@@ -178,6 +178,20 @@ fn growth_that_fails_leaves_the_pool_as_it_was() {
 }
 
 #[test]
+fn a_list_never_repeats_the_commands_of_the_last_when_their_buffer_cannot_be_replaced() {
+    let gl = Rig::new();
+    let (plot, mut pool) = (Plot::of_x(&gl), new_pool(&gl));
+    let ids = [1.0, 2.0, 3.0, 4.0].map(|x| (pool.insert(&gl, &[x], &[0]).unwrap(), 1..2));
+    let draw = |list| {
+        xs(plot.watch(|program| pool.draw_instanced(&mut gl.pass(), program, list).unwrap()))
+    };
+    assert_eq!(draw(&ids[..2]), [1, 2]);
+    // After `GL_OUT_OF_MEMORY`, a buffer may keep its old storage.
+    let second = recorder::with_fault(|name, _| name == "glBufferData", || draw(&ids[2..]));
+    assert_eq!(second, [3, 4]);
+}
+
+#[test]
 fn ranges_are_joined_only_where_nothing_could_tell() {
     let gl = Rig::new();
     let vertex = "layout(location = 0) in float x; void main() { gl_Position = vec4(x); }";

@@ -126,7 +126,7 @@ impl Driver {
 
     /// Creates the object behind a name from [`array_names`](Self::array_names). Without DSA, a
     /// name has no object until it is first bound.
-    pub fn realize_array(&self, name: u32) {
+    pub fn create_array_object(&self, name: u32) {
         if self.features.backend != Backend::Dsa {
             self.with_array_bound(name, || ());
         }

@@ -21,7 +21,12 @@ pub(super) fn lower(index: u32, attrib: Attrib, binding: Binding) -> (Attrib, Bi
         Binding { divisor: binding.divisor, ..Binding::INITIAL }
     } else if binding.stride == 0 {
         // A stride of 0 would mean "packed", so a divisor that is never reached stands in for it.
-        Binding { offset, stride: attrib.format.bytes() as u32, divisor: Binding::NEVER, ..binding }
+        Binding {
+            offset,
+            stride: attrib.format.bytes() as u32,
+            divisor: Binding::MAX_DIVISOR,
+            ..binding
+        }
     } else {
         Binding { offset, ..binding }
     };

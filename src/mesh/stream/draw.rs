@@ -11,7 +11,7 @@ use super::Stream;
 use crate::{
     array::VertexArray,
     buffer::Instances,
-    driver::restarts_unasked,
+    driver::has_unwanted_restart,
     error::Error,
     layout::Vertex,
     mesh::{Batch, batch::FrameRange},
@@ -209,7 +209,7 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         let own = batch.own_vertices();
         let restart = draw.restart.unwrap_or(self.array.restarts());
         let fits = own.stray_index(wide, restart, draw.base_vertex).is_none()
-            && !restarts_unasked(wide, restart);
+            && !has_unwanted_restart(wide, restart);
         if (fits && draw.index_bounds.is_none()) || draw.instances == Some(0) {
             return Ok(wide);
         }
