@@ -102,7 +102,7 @@ fn main() -> ExitCode {
             show.set_uniform(gl, "camera", frame.view_projection().to_cols_array_2d())?;
             show.set_uniform(gl, "aspect", frame.aspect())?;
             // What was captured as vertices is drawn as instances: a quad for each star.
-            Ok(pass.with_instances(now.vertices().instances(..)?).draw(&show, &quad)?)
+            Ok(pass.instanced(now.vertices().instances(..)?).draw(&show, &quad)?)
         })
     })
 }

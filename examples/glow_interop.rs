@@ -117,7 +117,7 @@ fn name_of(gl: &Context, glow: &glow::Context, program: glow::Program) -> Result
     // SAFETY: the browser checks the call.
     unsafe { glow.use_program(Some(program)) };
     let current = gl.webgl().and_then(|webgl| webgl.get_parameter(glow::CURRENT_PROGRAM).ok());
-    Ok(gl.webgl_program_name(&current.ok_or("the context is lost")?.into()))
+    Ok(gl.import_webgl_program(&current.ok_or("the context is lost")?.into())?)
 }
 
 /// # Safety

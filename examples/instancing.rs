@@ -48,7 +48,7 @@ fn main() -> ExitCode {
             let visible = instances.push_iter(gl, boxes.filter(|one| is_visible(one, camera)))?;
 
             program.set_uniform(gl, "camera", camera.to_cols_array_2d())?;
-            gl.pass().with_instances(instances.instances(visible)?).draw(&program, &cube)?;
+            gl.pass().instanced(instances.instances(visible)?).draw(&program, &cube)?;
             Ok(instances.next_frame(gl)?)
         })
     })

@@ -37,7 +37,7 @@ fn main() -> ExitCode {
         // The indices of the quads never change, so they are uploaded once.
         let indices: Vec<u16> =
             (0..SPARKS).flat_map(|i| [0, 1, 2, 2, 1, 3].map(|c| 4 * i + c)).collect();
-        stream.set_index_buffer(gl, &IndexBuffer::new(gl, &indices)?)?;
+        stream.set_fixed_indices(gl, &IndexBuffer::new(gl, &indices)?)?;
         // SAFETY: passes no pointer. Blending is not glattrib's business, so it is set directly.
         unsafe {
             gl.sys().Disable(sys::DEPTH_TEST);
@@ -51,7 +51,7 @@ fn main() -> ExitCode {
             for jet in 0..JETS {
                 let corners = (0..SPARKS).flat_map(|i| spark(jet, i, frame, camera));
                 let batch = stream.push_iter(gl, corners)?;
-                let quads = Draw::elements(0..6 * u32::from(SPARKS));
+                let quads = Draw::elements(0..batch.vertex_count() / 4 * 6);
                 stream.draw_with(&mut pass, &program, batch, quads)?;
             }
             // This frame's storage is reused once the GPU has finished with it.

@@ -85,7 +85,7 @@ capabilities! {
     /// Debug messages, and labels that tools can show.
     Debug: (4, 3) ["GL_KHR_debug"], (3, 2) ["GL_KHR_debug"];
     /// Capturing into vertices that have padding or skipped fields.
-    FeedbackGaps: (4, 0) ["GL_ARB_transform_feedback3"], never [];
+    CaptureGaps: (4, 0) ["GL_ARB_transform_feedback3"], never [];
 }
 
 impl Capability {

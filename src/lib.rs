@@ -40,7 +40,7 @@
 //! | upload | [`Mesh`], or [`VertexBuffer`], [`IndexBuffer`] and [`VertexArray`] |
 //! | draw | [`Program`], [`Pass`], [`Draw`] |
 //! | draw many meshes in one call | [`MeshPool`] |
-//! | draw what changes every frame | [`Stream`], [`VertexBuffer::dynamic`], [`Pass::with_instances`] |
+//! | draw what changes every frame | [`Stream`], [`VertexBuffer::dynamic`], [`Pass::instanced`] |
 //! | compute vertices on the GPU | [`Pass::capture`] |
 //! | make vertices smaller | [`Fit`], [`convert_vertices`], [`pack`] |
 //! | port C code | [`VertexArray::set_pointer`], [`Pass::set_constant`], or search for the GL name |
@@ -94,7 +94,7 @@ mod headless;
 mod webgl;
 
 pub use array::{Attachment, Drawable, VertexArray};
-pub use buffer::{IndexBuffer, Instances, VertexBuffer};
+pub use buffer::{IndexBuffer, InstanceList, VertexBuffer};
 pub use capability::Capability;
 pub use context::{AttribIndex, BindingIndex, Context, Ownership};
 pub use driver::{
@@ -198,7 +198,7 @@ pub use layout::{
     vertex_bytes,
 };
 pub use mesh::{Batch, Mesh, MeshId, MeshPool, MeshRange, Stream};
-pub use pass::{Capture, Captured, Draw, Pass, StateGuard};
+pub use pass::{CaptureTarget, Captured, Draw, Pass, StateGuard};
 pub use program::{Program, ProgramBuilder, ShaderInput, UniformKey, UniformLocation};
 pub use types::{
     Bgra8, Fixed, IndexValue, Narrowed, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUfloat,

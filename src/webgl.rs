@@ -65,7 +65,7 @@ impl Context {
     ///
     /// It is `None` once the context has been lost, or if it is not [from WebGL](Self::from_webgl).
     pub fn webgl(&self) -> Option<WebGl2RenderingContext> {
-        Some(self.web()?.context().clone())
+        Some(self.web().ok()?.context().clone())
     }
 
     /// The `WebGlBuffer` behind a buffer's [`gl_name`](crate::VertexBuffer::gl_name), to hand to
@@ -73,7 +73,7 @@ impl Context {
     ///
     /// It is `None` if this context has no such buffer, or has been lost.
     pub fn webgl_buffer(&self, name: u32) -> Option<WebGlBuffer> {
-        self.web()?.buffer(name)
+        self.web().ok()?.buffer(name)
     }
 
     /// The `WebGlProgram` behind a program's [`gl_name`](crate::Program::gl_name), to hand to other
@@ -81,28 +81,36 @@ impl Context {
     ///
     /// It is `None` if this context has no such program, or has been lost.
     pub fn webgl_program(&self, name: u32) -> Option<WebGlProgram> {
-        self.web()?.share_program(name)
+        self.web().ok()?.share_program(name)
     }
 
-    /// A name for a buffer of other code, for [`VertexBuffer::adopt`](crate::VertexBuffer::adopt)
-    /// or [`IndexBuffer::adopt`](crate::IndexBuffer::adopt). A lost context gives 0, which is none.
-    pub fn webgl_buffer_name(&self, buffer: &WebGlBuffer) -> u32 {
-        self.web().map_or(0, |web| web.buffer_name(buffer))
+    /// Gives a buffer of other code a GL name, for
+    /// [`VertexBuffer::adopt`](crate::VertexBuffer::adopt) or
+    /// [`IndexBuffer::adopt`](crate::IndexBuffer::adopt).
+    ///
+    /// # Errors
+    ///
+    /// If the context has been lost, or is not [from WebGL](Self::from_webgl).
+    pub fn import_webgl_buffer(&self, buffer: &WebGlBuffer) -> Result<u32, Error> {
+        Ok(self.web()?.buffer_name(buffer))
     }
 
-    /// A name for a program of other code, for [`Program::adopt`](crate::Program::adopt). A lost
-    /// context gives 0, which is none.
-    pub fn webgl_program_name(&self, program: &WebGlProgram) -> u32 {
-        self.web().map_or(0, |web| web.import_program(program))
+    /// Gives a program of other code a GL name, for [`Program::adopt`](crate::Program::adopt).
+    ///
+    /// # Errors
+    ///
+    /// If the context has been lost, or is not [from WebGL](Self::from_webgl).
+    pub fn import_webgl_program(&self, program: &WebGlProgram) -> Result<u32, Error> {
+        Ok(self.web()?.import_program(program))
     }
 
-    fn web(&self) -> Option<Rc<WebGl>> {
-        // In a browser, only a context from WebGL has a function that keeps it current.
+    fn web(&self) -> Result<Rc<WebGl>, Error> {
+        // In a browser, only a context from WebGL makes itself current.
         if self.is_always_current() {
-            return None;
+            let object = "the WebGL object".to_owned();
+            return Err(Error::ForeignObject { object, owner: "context" });
         }
-        // This makes the context current, unless it has been lost.
-        self.current().ok()?;
-        Some(webgl::current())
+        self.current()?;
+        Ok(webgl::current())
     }
 }

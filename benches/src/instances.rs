@@ -99,7 +99,7 @@ fn streamed_frames(
         let mut pass = gl.pass();
         for (mesh, list) in meshes.iter().zip(frame) {
             let batch = stream.push(gl, list)?;
-            pass.with_instances(stream.instances(batch)?).draw(program, mesh)?;
+            pass.instanced(stream.instances(batch)?).draw(program, mesh)?;
         }
         stream.next_frame(gl)?;
     }

@@ -16,3 +16,7 @@ need_browser
 cargo build --quiet --release --target $WEB_TARGET --package glattrib-examples --examples
 model=/usr/share/assimp/models/glTF2/BoxTextured-glTF-Binary/BoxTextured.glb
 node scripts/web/pages.mjs "$(web_target_folder)/release/examples" $pictures $model "${examples[@]}"
+
+# The script that users run must give the same picture.
+scripts/web.sh triangle --out $pictures/triangle-script.png
+cmp $pictures/triangle-script.png $pictures/triangle-web.png

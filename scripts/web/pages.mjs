@@ -199,6 +199,12 @@ async function useViewer(tab) {
     document.querySelector("canvas").dispatchEvent(new WheelEvent("wheel", { deltaY: 120 }));
   });
   await expectChange("the wheel");
+  const thumb = await tab.page.touchscreen.touchStart(200, 150);
+  const finger = await tab.page.touchscreen.touchStart(260, 150);
+  await finger.move(300, 150);
+  await finger.end();
+  await thumb.end();
+  await expectChange("a pinch");
 
   await drop(tab, "model.glb", readFileSync(model));
   assert.match(await succeed(tab), /primitive\(s\) in/);

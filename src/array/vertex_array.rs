@@ -210,7 +210,7 @@ impl VertexArray {
     /// The GL name. Other code must not change the array.
     ///
     /// Where a base vertex or a base instance is emulated, GL's offsets stay moved after the draw.
-    /// After a draw [with a list of instances](crate::Pass::with_instances), its attributes stay too.
+    /// After a draw [with a list of instances](crate::Pass::instanced), its attributes stay too.
     pub fn gl_name(&self) -> u32 {
         self.object.handle.name()
     }

@@ -3,13 +3,13 @@ use std::{fmt, rc::Rc};
 use super::Storage;
 use crate::layout::Layout;
 
-/// A list of instances, for [`Pass::with_instances`](crate::Pass::with_instances).
+/// A list of instances, for [`Pass::instanced`](crate::Pass::instanced).
 ///
 /// It comes from [`Stream::instances`](crate::Stream::instances) or
 /// [`VertexBuffer::instances`](super::VertexBuffer::instances).
 #[derive(Clone, Copy)]
-#[must_use = "pass it to `Pass::with_instances`"]
-pub struct Instances<'a> {
+#[must_use = "pass it to `Pass::instanced`"]
+pub struct InstanceList<'a> {
     pub(crate) buffer: &'a Rc<Storage>,
     /// Its stride is the size of the buffer's elements, and its fields lie within that.
     pub(crate) layout: &'a Layout,
@@ -19,9 +19,9 @@ pub struct Instances<'a> {
     pub(crate) len: usize,
 }
 
-impl fmt::Debug for Instances<'_> {
+impl fmt::Debug for InstanceList<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let range = self.first..self.first + self.len;
-        write!(f, "Instances({range:?} of {} as `{}`)", self.buffer, self.layout.name())
+        write!(f, "InstanceList({range:?} of {} as `{}`)", self.buffer, self.layout.name())
     }
 }

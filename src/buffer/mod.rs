@@ -11,7 +11,7 @@ mod watchers;
 
 pub use index::IndexBuffer;
 pub(crate) use indices::Indices;
-pub use instances::Instances;
+pub use instances::InstanceList;
 pub(crate) use recent_use::RecentUse;
 pub(crate) use storage::Storage;
 pub use vertex::VertexBuffer;

@@ -2,7 +2,7 @@ use std::{fmt, ops::RangeBounds, rc::Rc};
 
 use bytemuck::AnyBitPattern;
 
-use super::{Instances, Storage};
+use super::{InstanceList, Storage};
 use crate::{
     context::{Context, Ownership},
     driver::{BufferKind, Usage},
@@ -199,14 +199,14 @@ impl<V: Vertex> VertexBuffer<V> {
     }
 
     /// A range of the buffer as a list of instances, for
-    /// [`Pass::with_instances`](crate::Pass::with_instances).
+    /// [`Pass::instanced`](crate::Pass::instanced).
     ///
     /// # Errors
     ///
     /// If the range is out of bounds.
-    pub fn instances(&self, range: impl RangeBounds<usize>) -> Result<Instances<'_>, Error> {
+    pub fn instances(&self, range: impl RangeBounds<usize>) -> Result<InstanceList<'_>, Error> {
         let range = self.storage.range(range)?;
-        Ok(Instances {
+        Ok(InstanceList {
             buffer: &self.storage,
             layout: self.layout(),
             first: range.start,

@@ -140,6 +140,17 @@ impl fmt::Display for Error {
                 f,
                 "{array} has no index buffer; call `set_index_buffer`, or use `Draw::arrays`"
             ),
+            Self::MissingFixedIndices {} => write!(
+                f,
+                "the batch has no indices, and its stream has no fixed ones; use `push_indexed` or \
+                 `set_fixed_indices`, or draw with `Draw::arrays`"
+            ),
+            Self::FixedIndicesNeedRange { vertices } => write!(
+                f,
+                "the stream has fixed indices, and cannot tell how many of them a batch of \
+                 {vertices} vertices needs; call `draw_with` with `Draw::elements(0..count)`, or \
+                 with `Draw::arrays(0..{vertices})` to draw without them"
+            ),
             Self::UnboundedDraw { array } => write!(
                 f,
                 "{array} has no buffer that counts its vertices; give a range, as in \
@@ -197,7 +208,7 @@ impl fmt::Display for Error {
             Self::CannotCapture { field, reason } => {
                 write!(f, "{field} cannot be captured: {reason}")
             }
-            Self::CaptureTarget { buffer, reason } => {
+            Self::CaptureTargetMismatch { buffer, reason } => {
                 write!(f, "{buffer} cannot take the capture: {reason}")
             }
             Self::CaptureTooSmall { buffer, needed, room } => write!(

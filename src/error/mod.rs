@@ -226,6 +226,14 @@ pub enum Error {
     #[non_exhaustive]
     MissingIndexBuffer { array: String },
 
+    /// A draw names a range of indices, but neither its batch nor its stream has any.
+    #[non_exhaustive]
+    MissingFixedIndices {},
+
+    /// A batch would be drawn with its stream's fixed indices, but the draw does not say how many.
+    #[non_exhaustive]
+    FixedIndicesNeedRange { vertices: u32 },
+
     /// The draw has no range, and its array has no buffer that gives the number of vertices.
     #[non_exhaustive]
     UnboundedDraw { array: String },
@@ -301,7 +309,7 @@ pub enum Error {
 
     /// A buffer has another layout than the program writes, or the draw would also read it.
     #[non_exhaustive]
-    CaptureTarget {
+    CaptureTargetMismatch {
         buffer: String,
         #[doc(hidden)]
         reason: String,

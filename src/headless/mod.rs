@@ -67,6 +67,12 @@ impl Headless {
         self.size
     }
 
+    /// The GL name of the target's framebuffer, which is not 0. It starts bound, so bind it again
+    /// after you have drawn into a framebuffer of your own.
+    pub fn framebuffer(&self) -> u32 {
+        self.framebuffer
+    }
+
     /// Binds the target, and clears it to `color` and the greatest depth.
     ///
     /// # Errors

@@ -156,7 +156,11 @@ impl Limit {
                 (None, ComponentType::F32) => (f32::MIN.into()..=f32::MAX.into(), 0.0),
                 (None, _) => (f64::MIN..=f64::MAX, 0.0),
             };
-            Self { range, slack, mend: "Fit the field with `Fit::field`, or use a wider type." }
+            Self {
+                range,
+                slack,
+                mend: "Choose the field with `Fit::position` or `Fit::field`, use a wider type, or normalise the value.",
+            }
         };
         (0..format.components()).map(limit).collect()
     }

@@ -71,8 +71,8 @@ impl fmt::Display for LayoutError {
             }
             Self::DuplicateName { first, second, name } if first == second => write!(
                 f,
-                "{first} is given twice, and only one can feed the shader input `{name}`; rename \
-                 one, as with `Attachment::name`, or give the second buffer a type of its own"
+                "{first} is given twice, so two fields are both named `{name}`; leave one out, rename \
+                 one, or give the second buffer a type of its own"
             ),
             Self::DuplicateName { first, second, name } => write!(
                 f,

@@ -19,7 +19,7 @@ const LARGEST: f64 = 1e37;
 const FITTABLE: Limit =
     Limit { range: -LARGEST..=LARGEST, slack: 0.0, mend: "Scale the model down." };
 
-/// Converts vertices to a compact type, and scales the chosen fields into the range of theirs.
+/// Converts vertices to a compact type, and scales the chosen fields into the range of their new types.
 ///
 /// Fields are matched as in [`Layout::convert`], but nothing is clamped: a value of any other field
 /// that its new type cannot hold is an error, as is one that is not finite. A value within half a
@@ -44,6 +44,9 @@ const FITTABLE: Limit =
 /// assert!(uv.greatest_error < 0.001);
 /// # Ok::<(), glattrib::pack::PackError>(())
 /// ```
+///
+/// The compact type derives `AnyBitPattern`, so depend on
+/// `bytemuck = { version = "1", features = ["derive"] }`.
 ///
 /// Each conversion finds the bounds of its own vertices. For meshes that must meet without cracks,
 /// [`include`](Self::include) them all first. Values pass through `f32`, so take a local origin off
@@ -70,15 +73,16 @@ impl Fit {
         Self::default()
     }
 
-    /// Chooses a field, and gives each of its components an offset and a scale of its own.
+    /// Chooses a field, and gives each of its components an offset and a scale of its own. A w that is
+    /// always 1, as a missing one is, is stored as 1.
     #[must_use]
     pub fn field(mut self, name: &str) -> Self {
         self.chosen.insert(name.to_owned(), Chosen { is_position: false, shared: None });
         self
     }
 
-    /// Chooses a field of positions. One scale serves x, y and z, so that normals stay right, and w
-    /// is stored as it is.
+    /// Chooses a field of positions. One scale serves x, y and z, so that normals stay right. w is
+    /// not scaled, and is 1 if the source has none.
     #[must_use]
     pub fn position(mut self, name: &str) -> Self {
         self.chosen.insert(name.to_owned(), Chosen { is_position: true, shared: None });

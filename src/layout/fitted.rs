@@ -13,7 +13,7 @@ pub struct FittedField {
     /// What to add after scaling.
     pub offset: [f32; 4],
     /// What to multiply the shader's input by. It is 0 for a component that never varies, unless
-    /// the field is a position.
+    /// the field is a position, or the component is a w of 1.
     pub scale: [f32; 4],
     /// No component that is restored in floats is further than this from its source, in the
     /// source's units. It is half a step of the format, and the rounding of floats.
@@ -21,7 +21,7 @@ pub struct FittedField {
 }
 
 impl FittedField {
-    /// The matrix, by columns, that restores x, y and z. Multiply the model matrix by it.
+    /// The matrix, by columns, that restores x, y and z. Use `model * matrix` as the model matrix.
     pub fn matrix(&self) -> [[f32; 4]; 4] {
         let [x, y, z, _] = self.offset;
         let [width, height, depth, _] = self.scale;
@@ -49,6 +49,10 @@ impl FittedField {
         let largest_scale = (0..components).map(own_scale).fold(0.0, f64::max);
 
         for c in 0..format.components() {
+            // Every format holds 1 exactly, and `matrix` needs it in w.
+            if c == 3 && least[c] == 1.0 && greatest[c] == 1.0 {
+                continue;
+            }
             let Steps { range, step } = usable_steps(format, c);
             let magnitude = least[c].abs().max(greatest[c].abs());
             let is_unscaled = c >= components;

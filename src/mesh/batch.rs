@@ -25,6 +25,11 @@ pub(super) struct FrameRange {
 }
 
 impl Batch {
+    /// The number of its vertices, such as a [`push_iter`](super::Stream::push_iter) took.
+    pub fn vertex_count(&self) -> u32 {
+        self.vertices.count
+    }
+
     /// A batch that draws only a range of this one's indices, or of its vertices if it has no indices.
     /// A UI draws one such range for each clip rectangle.
     ///

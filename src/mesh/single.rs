@@ -82,7 +82,7 @@ impl<V: Vertex> Mesh<V> {
 
     /// Swaps the attached buffer of `T`s for `instances`, or attaches it if there is none.
     ///
-    /// For instances that differ from draw to draw, see [`Pass::with_instances`](crate::Pass::with_instances).
+    /// For instances that differ from draw to draw, see [`Pass::instanced`](crate::Pass::instanced).
     pub fn set_instances<T: Vertex>(
         &mut self,
         gl: &Context,

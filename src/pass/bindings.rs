@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::{Draw, Pass};
 use crate::{
     array::{Available, DrawLimits, Format, ListBinding, VertexArray},
-    buffer::Instances,
+    buffer::InstanceList,
     error::Error,
     program::Program,
 };
@@ -13,12 +13,12 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) struct Bindings<'a> {
     pub array: &'a VertexArray,
-    pub list: Option<&'a BoundInstances<'a>>,
+    pub list: Option<&'a BoundList<'a>>,
 }
 
 /// A list of instances, and the array's format with the list's fields added where a program reads them.
-pub(super) struct BoundInstances<'a> {
-    pub instances: Instances<'a>,
+pub(super) struct BoundList<'a> {
+    pub instances: InstanceList<'a>,
     pub format: Rc<Format>,
 }
 
@@ -43,7 +43,7 @@ impl Pass<'_> {
             let own_format = &object.data().contents.format;
             let format = own_format.with_list(self.gl, program, instances.layout)?;
             limits = DrawLimits::compute(self.gl, object, &limits, &format, Some(&instances));
-            list = Some(BoundInstances { instances, format });
+            list = Some(BoundList { instances, format });
         } else if limits.is_void() {
             let format = &object.data().contents.format;
             limits = DrawLimits::compute(self.gl, object, &limits, format, None);
@@ -75,9 +75,9 @@ impl Bindings<'_> {
     }
 }
 
-impl BoundInstances<'_> {
+impl BoundList<'_> {
     pub fn binding(&self) -> ListBinding {
-        let Instances { buffer, first, .. } = self.instances;
+        let InstanceList { buffer, first, .. } = self.instances;
         ListBinding {
             format: self.format.clone(),
             buffer: buffer.handle.name(),
@@ -86,7 +86,7 @@ impl BoundInstances<'_> {
     }
 }
 
-impl Instances<'_> {
+impl InstanceList<'_> {
     /// The elements of the list that its buffer holds now.
     pub(super) fn available(&self) -> Available {
         let elements = self.len.min(self.buffer.len().saturating_sub(self.first));

@@ -13,40 +13,33 @@ use crate::{
     program::{Outputs, Program},
 };
 
-/// Where [`Pass::capture`] writes, and what it draws.
+/// Where [`Pass::capture`] writes: a place in a buffer, and perhaps the framebuffer too.
 ///
-/// A `&VertexBuffer<V>` converts to one that draws [`Draw::all`] into the start of that buffer, and
-/// rasterises nothing. A `VertexBuffer<u8>` takes the vertices of any layout, as bytes.
+/// A `&VertexBuffer<V>` converts to a target that is the start of that buffer, with nothing
+/// rasterised. A `VertexBuffer<u8>` takes the vertices of any layout, as bytes.
 #[derive(Clone)]
 #[must_use = "pass it to `Pass::capture`"]
-pub struct Capture {
+pub struct CaptureTarget {
     buffer: Rc<Storage>,
     layout: Layout,
     offset: usize,
-    draw: Draw,
     rasterize: bool,
 }
 
-impl Capture {
-    /// Draws all of a mesh into the start of `target`, and rasterises nothing.
-    pub fn new<V: Vertex>(target: &VertexBuffer<V>) -> Self {
+impl CaptureTarget {
+    /// The start of `buffer`, with nothing rasterised.
+    pub fn new<V: Vertex>(buffer: &VertexBuffer<V>) -> Self {
         Self {
-            buffer: target.storage.clone(),
-            layout: target.layout().clone(),
+            buffer: buffer.storage.clone(),
+            layout: buffer.layout().clone(),
             offset: 0,
-            draw: Draw::all(),
             rasterize: false,
         }
     }
 
-    /// Starts this many vertices into the target.
+    /// Starts this many vertices into the buffer.
     pub fn offset(self, vertices: usize) -> Self {
         Self { offset: vertices, ..self }
-    }
-
-    /// Draws a range, some instances, or whatever else `draw` describes.
-    pub fn draw(self, draw: Draw) -> Self {
-        Self { draw, ..self }
     }
 
     /// Draws the primitives into the framebuffer too.
@@ -85,24 +78,24 @@ impl Capture {
     }
 
     fn refusal(&self, reason: String) -> Error {
-        Error::CaptureTarget { buffer: self.buffer.to_string(), reason }
+        Error::CaptureTargetMismatch { buffer: self.buffer.to_string(), reason }
     }
 }
 
-impl<V: Vertex> From<&VertexBuffer<V>> for Capture {
-    fn from(target: &VertexBuffer<V>) -> Self {
-        Self::new(target)
+impl<V: Vertex> From<&VertexBuffer<V>> for CaptureTarget {
+    fn from(buffer: &VertexBuffer<V>) -> Self {
+        Self::new(buffer)
     }
 }
 
-impl fmt::Debug for Capture {
+impl fmt::Debug for CaptureTarget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Capture({:?} into {} from vertex {})", self.draw, self.buffer, self.offset)
+        write!(f, "CaptureTarget({} from vertex {})", self.buffer, self.offset)
     }
 }
 
 impl Pass<'_> {
-    /// Draws a mesh, and writes the outputs of each vertex into a buffer.
+    /// Draws all of a mesh, and writes the outputs of each vertex into a buffer.
     ///
     /// The program is linked with [`ProgramBuilder::capture`](crate::ProgramBuilder::capture).
     /// Strips, fans and loops are written as separate primitives.
@@ -126,20 +119,20 @@ impl Pass<'_> {
     /// let now = now.with_primitive(Primitive::Points);
     /// let next = VertexBuffer::<Particle>::zeroed(&gl, 100)?;
     /// let captured = gl.pass().capture(&step, &now, &next)?;
-    /// assert_eq!(captured.vertices(&gl)?, 100);
+    /// assert_eq!(captured.vertex_count(&gl)?, 100);
     /// # Ok::<(), glattrib::Error>(())
     /// ```
     ///
     /// Feedback runs only within this call, and other code must have none of its own running. It
     /// leaves no buffer bound to `GL_TRANSFORM_FEEDBACK_BUFFER`, or to its binding point 0. In WebGL it
-    /// also leaves `GL_RASTERIZER_DISCARD` off, unless it [rasterises](Capture::rasterize).
+    /// also leaves `GL_RASTERIZER_DISCARD` off, unless it [rasterises](CaptureTarget::rasterize).
     ///
     /// # Errors
     ///
     /// As for any draw. Also if the target has another layout than the program writes, if the draw
     /// reads the target too, or if the target has too little room. A draw with restart needs the room
     /// that it would without. What a geometry or a tessellation shader emits cannot be known ahead,
-    /// so there GL drops what does not fit, and [`Captured::vertices`] reports that.
+    /// so there GL drops what does not fit, and [`Captured::vertex_count`] reports that.
     ///
     /// Before ES 3.2, and in WebGL, only lists of points, lines or triangles without indices can be
     /// captured.
@@ -148,14 +141,29 @@ impl Pass<'_> {
         &mut self,
         program: &Program,
         mesh: &impl Drawable,
-        target: impl Into<Capture>,
+        target: impl Into<CaptureTarget>,
     ) -> Result<Captured, Error> {
-        let capture = target.into();
+        self.capture_with(program, mesh, target, Draw::all())
+    }
+
+    /// [`capture`](Self::capture) for a range, some instances, or whatever else `draw` describes.
+    ///
+    /// # Errors
+    ///
+    /// As for `capture`.
+    pub fn capture_with(
+        &mut self,
+        program: &Program,
+        mesh: &impl Drawable,
+        target: impl Into<CaptureTarget>,
+        draw: Draw,
+    ) -> Result<Captured, Error> {
+        let target = target.into();
         self.with_bindings(program, VertexArray::of(mesh), |bindings, limits| {
-            capture.buffer.check_context(self.gl)?;
-            let outputs = capture.check_outputs(program)?;
-            capture.check_apart_from(bindings)?;
-            let Some(call) = self.check_draw(program, bindings, limits, capture.draw, None)? else {
+            target.buffer.check_context(self.gl)?;
+            let outputs = target.check_outputs(program)?;
+            target.check_apart_from(bindings)?;
+            let Some(call) = self.check_draw(program, bindings, limits, draw, None)? else {
                 return Ok(Captured::known(0));
             };
             self.check_topology(program, call.topology)?;
@@ -165,11 +173,11 @@ impl Pass<'_> {
             };
 
             let stride = outputs.layout.stride();
-            let room = (capture.buffer.bytes() / stride).saturating_sub(capture.offset);
+            let room = (target.buffer.bytes() / stride).saturating_sub(target.offset);
             let is_known_ahead = outputs.primitive.is_none();
             let needed = if is_known_ahead { vertices_written(&call) } else { 1 };
             if needed > room as u64 {
-                let buffer = capture.buffer.to_string();
+                let buffer = target.buffer.to_string();
                 return Err(Error::CaptureTooSmall { buffer, needed, room });
             }
             if needed == 0 {
@@ -183,17 +191,12 @@ impl Pass<'_> {
             let captured = if is_known_ahead && !call.topology.restarts() {
                 Captured::known(needed as usize)
             } else {
-                Captured::counted(self.gl, driver, primitive, &capture.buffer, room)
+                Captured::counted(self.gl, driver, primitive, &target.buffer, room)
             };
-            let bytes = capture.offset * stride..(capture.offset + room) * stride;
-            let name = capture.buffer.handle.name();
-            let _running = driver.begin_feedback(
-                primitive,
-                name,
-                bytes,
-                capture.rasterize,
-                captured.queries(),
-            );
+            let bytes = target.offset * stride..(target.offset + room) * stride;
+            let name = target.buffer.handle.name();
+            let _running =
+                driver.begin_feedback(primitive, name, bytes, target.rasterize, captured.queries());
             // SAFETY: the call has been checked.
             unsafe { self.submit(program, bindings, limits, &call) }?;
             Ok(captured)

@@ -39,10 +39,10 @@ impl Captured {
     /// If such a shader emitted more than the target had room for, or if other code had a query of
     /// primitives running during such a draw.
     #[doc(alias = "GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN")]
-    pub fn vertices(&self, gl: &Context) -> Result<usize, Error> {
+    pub fn vertex_count(&self, gl: &Context) -> Result<usize, Error> {
         match &self.0 {
             Count::Known(vertices) => Ok(*vertices),
-            Count::Queried(queried) => queried.vertices(gl),
+            Count::Queried(queried) => queried.vertex_count(gl),
             Count::Unknown => Err(Error::Unreadable {
                 what: "the number of captured vertices",
                 reason: "other code had a query of primitives running; end that before the capture",
@@ -79,7 +79,7 @@ impl Captured {
 }
 
 impl Queried {
-    fn vertices(&self, gl: &Context) -> Result<usize, Error> {
+    fn vertex_count(&self, gl: &Context) -> Result<usize, Error> {
         gl.check_owns(self.written.context(), "the capture")?;
         let driver = gl.current()?;
         let vertices = |query: &Handle| {

@@ -6,7 +6,7 @@
 use super::{Draw, draw::Extent};
 use crate::{
     array::{Array, DrawLimits, Format, IndexRange, PipelineKey},
-    buffer::Instances,
+    buffer::InstanceList,
     capability::Capability,
     context::{Context, unique_id},
     driver::{DrawCall, Limits, Topology, Workaround, has_unwanted_restart},
@@ -215,7 +215,7 @@ impl DrawLimits {
         array: &Array,
         old: &Self,
         format: &Format,
-        list: Option<&Instances<'_>>,
+        list: Option<&InstanceList<'_>>,
     ) -> Self {
         let data = array.data();
         let mut vertices = u32::MAX;

@@ -23,7 +23,7 @@ mod workarounds;
 
 use std::{borrow::Cow, fmt};
 
-pub use capture::Capture;
+pub use capture::CaptureTarget;
 pub use captured::Captured;
 pub use draw::Draw;
 pub(crate) use draw::Extent;
@@ -33,7 +33,7 @@ pub(crate) use state::PassState;
 
 use crate::{
     array::{Drawable, VertexArray},
-    buffer::Instances,
+    buffer::InstanceList,
     context::Context,
     error::Error,
     program::Program,
@@ -73,8 +73,8 @@ pub struct Pass<'gl> {
     gl: &'gl Context,
     /// The constants by location. A pass with instances borrows those of the pass that it came from.
     constants: Cow<'gl, [Option<Constant>]>,
-    /// This is `Some` in a pass that came from [`with_instances`](Self::with_instances).
-    instances: Option<Instances<'gl>>,
+    /// This is `Some` in a pass that came from [`instanced`](Self::instanced).
+    instances: Option<InstanceList<'gl>>,
     /// Whether a draw can skip `get_ready`: there are no instances, and the context is always current.
     is_always_ready: bool,
 }
@@ -134,7 +134,7 @@ impl<'gl> Pass<'gl> {
         unsafe { self.draw_many(program, VertexArray::of(mesh), draws, |&draw| Ok((draw, None))) }
     }
 
-    /// This pass, with a list of instances for every draw that is made through the result.
+    /// Borrows this pass as one whose every draw has this list of instances.
     ///
     /// It serves meshes, arrays, pools and streams alike, and neither edits them nor makes a GL
     /// object. Each draw has all the instances of the list, unless it names a number itself. A base
@@ -160,19 +160,21 @@ impl<'gl> Pass<'gl> {
     /// // In each frame:
     /// let mut pass = gl.pass();
     /// let batch = trees.push(&gl, &visible)?;
-    /// pass.with_instances(trees.instances(batch)?).draw(&program, &mesh)?;
+    /// pass.instanced(trees.instances(batch)?).draw(&program, &mesh)?;
     /// trees.next_frame(&gl)?;
     /// # Ok::<(), glattrib::Error>(())
     /// ```
     ///
     /// A field of the list feeds the program's input of its name, wherever that is, so one program
     /// can draw several vertex types and may ignore fields. It takes the place of an attached
-    /// instance field of the same name. Any other field has the location that
-    /// [`VertexArray::attach`] would give it.
+    /// instance field of the same name. A field with no input of its name, or with no name, has the
+    /// location that [`VertexArray::attach`] would give it.
     ///
     /// The result has this pass's constants. Those that are set through it last as long as it does.
+    /// A draw has one list, so calling this on the result replaces the list.
+    #[doc(alias = "with_instances", alias = "per_instance")]
     #[inline]
-    pub fn with_instances<'a>(&'a mut self, instances: Instances<'a>) -> Pass<'a> {
+    pub fn instanced<'a>(&'a mut self, instances: InstanceList<'a>) -> Pass<'a> {
         Pass {
             gl: self.gl,
             constants: Cow::Borrowed(&self.constants),
@@ -184,7 +186,9 @@ impl<'gl> Pass<'gl> {
     /// Checks that `program` can draw `mesh` in this pass, and draws nothing.
     ///
     /// This is for reloading shaders: check the new program before you drop the old one. It covers
-    /// the inputs, with the constants and the instances that the pass has, and the primitive.
+    /// the inputs, with the constants that the pass has, and the primitive. If the draws will have a
+    /// list of instances, call this on the [`instanced`](Self::instanced) pass. A pool has its
+    /// [`array`](crate::MeshPool::array) to check, and a stream has [`Stream::check`](crate::Stream::check).
     ///
     /// ```
     /// use glattrib::{Mesh, Program};

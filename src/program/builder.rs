@@ -31,7 +31,8 @@ use crate::{
 #[derive(Clone, Debug)]
 #[must_use = "call `build` to link the program"]
 pub struct ProgramBuilder<'a> {
-    shaders: Vec<(ShaderStage, Vec<&'a str>)>,
+    shaders: Vec<(ShaderStage, &'a str)>,
+    preludes: Vec<(ShaderStage, &'a str)>,
     layouts: Vec<Layout>,
     bound: Vec<(&'a str, AttribIndex)>,
     varyings: Vec<&'a str>,
@@ -41,10 +42,10 @@ pub struct ProgramBuilder<'a> {
 
 impl<'a> ProgramBuilder<'a> {
     pub(super) fn new(vertex: &'a str, fragment: &'a str) -> Self {
-        let shaders =
-            vec![(ShaderStage::Vertex, vec![vertex]), (ShaderStage::Fragment, vec![fragment])];
+        let shaders = vec![(ShaderStage::Vertex, vertex), (ShaderStage::Fragment, fragment)];
         Self {
             shaders,
+            preludes: Vec::new(),
             layouts: Vec::new(),
             bound: Vec::new(),
             varyings: Vec::new(),
@@ -52,7 +53,10 @@ impl<'a> ProgramBuilder<'a> {
         }
     }
 
-    /// Starts a program that writes no colour, for a [capture](Self::capture) or a depth pass.
+    /// Starts a program whose fragment shader is empty, for a [capture](Self::capture) or a depth pass.
+    ///
+    /// Its colour is undefined. For a depth pass, use a framebuffer without colour targets, or turn
+    /// the colour mask off. Otherwise GL writes arbitrary colours, and WebGL drops the draw.
     pub fn without_fragment(vertex: &'a str) -> Self {
         // ES links no program without a fragment shader.
         Self::new(vertex, "void main() {}")
@@ -65,14 +69,19 @@ impl<'a> ProgramBuilder<'a> {
     }
 
     /// Sets the source of a stage, such as a geometry or a tessellation shader.
-    pub fn stage(self, stage: ShaderStage, source: &'a str) -> Self {
-        self.stage_sources(stage, &[source])
+    pub fn stage(mut self, stage: ShaderStage, source: &'a str) -> Self {
+        self.shaders.retain(|&(other, _)| other != stage);
+        self.shaders.push((stage, source));
+        self
     }
 
-    /// Sets the source of a stage to several texts, which are compiled one after another as one.
+    /// Puts `text`, such as some `#define`s or shared functions, before the source of a stage.
     ///
-    /// Each starts on a new line, and any of them may start with the `#version`. The compiler's log
-    /// counts lines within each text, and gives that text's place in the list, from 0.
+    /// A stage's preludes come in the order of these calls, each on a new line. Any of the texts may
+    /// start with the `#version`. A prelude for a stage that the program lacks is ignored.
+    ///
+    /// The compiler's log gives a place as the number of a text and a line within it, such as `2:14`.
+    /// The first prelude is text 0, and the stage's own source is the last.
     ///
     /// ```
     /// use glattrib::{Program, ShaderStage};
@@ -83,14 +92,14 @@ impl<'a> ProgramBuilder<'a> {
     ///
     /// # let gl = glattrib::Headless::new(1, 1)?;
     /// let program = Program::builder(VERTEX, FRAGMENT)
-    ///     .stage_sources(ShaderStage::Fragment, &["#define DENSITY 0.2", FOG, FRAGMENT])
+    ///     .prelude(ShaderStage::Fragment, "#define DENSITY 0.2")
+    ///     .prelude(ShaderStage::Fragment, FOG)
     ///     .build(&gl)?;
     /// # Ok::<(), glattrib::Error>(())
     /// ```
-    #[doc(alias = "glShaderSource")]
-    pub fn stage_sources(mut self, stage: ShaderStage, sources: &[&'a str]) -> Self {
-        self.shaders.retain(|&(other, _)| other != stage);
-        self.shaders.push((stage, sources.to_vec()));
+    #[doc(alias = "glShaderSource", alias = "include", alias = "define")]
+    pub fn prelude(mut self, stage: ShaderStage, text: &'a str) -> Self {
+        self.preludes.push((stage, text));
         self
     }
 
@@ -101,8 +110,9 @@ impl<'a> ProgramBuilder<'a> {
         self
     }
 
-    /// Adds outputs for other code's transform feedback to capture, interleaved. For a checked
-    /// capture, use [`capture`](Self::capture), which takes the place of these.
+    /// Adds outputs for other code's transform feedback to capture, interleaved. To capture
+    /// through glattrib, with checks, call [`capture`](Self::capture) instead. If both are called, these
+    /// names are ignored.
     #[doc(alias = "glTransformFeedbackVaryings")]
     pub fn feedback(mut self, varyings: &[&'a str]) -> Self {
         self.varyings.extend(varyings);
@@ -118,7 +128,7 @@ impl<'a> ProgramBuilder<'a> {
     ///
     /// The fields are made of `f32`, `i32`, `u32` or `f64`, and each has the type of its output.
     /// Padding and skipped fields keep their bytes, which needs
-    /// [`Capability::FeedbackGaps`](crate::Capability::FeedbackGaps).
+    /// [`Capability::CaptureGaps`](crate::Capability::CaptureGaps).
     pub fn capture(mut self, layout: &Layout, prefix: &'a str) -> Self {
         self.captured = Some((layout.clone(), prefix));
         self
@@ -152,9 +162,16 @@ impl<'a> ProgramBuilder<'a> {
             plan = Some(outputs);
         }
         let mut sources = Vec::new();
-        for (stage, texts) in &self.shaders {
+        for &(stage, source) in &self.shaders {
             gl.require(stage.required_capability(), format_args!("a {stage} shader"))?;
-            sources.push(Source::new(*stage, texts)?);
+            let mut texts = Vec::new();
+            for &(other, prelude) in &self.preludes {
+                if other == stage {
+                    texts.push(prelude);
+                }
+            }
+            texts.push(source);
+            sources.push(Source::new(stage, &texts)?);
         }
         let dialect = Dialect::new(gl.info().api, gl.info().version, &sources);
 
@@ -183,6 +200,7 @@ impl<'a> ProgramBuilder<'a> {
         let mut program = Program::wrap(driver, handle, inputs, stages, Some(varyings));
         let texts: Vec<&str> = sources.iter().map(|source| source.body.as_str()).collect();
         program.read_sources(&texts);
+        program.layouts.clone_from(&self.layouts);
         program.check_named_inputs(&attribs)?;
         if let Some(plan) = plan {
             program.outputs = Some(plan.check(driver, program.gl_name(), &texts)?);

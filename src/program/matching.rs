@@ -7,7 +7,7 @@ use crate::{
     driver::Driver,
     error::Error,
     format::{AnyFormat, ScalarType},
-    layout::{Field, Vertex},
+    layout::{Field, Layout, Vertex},
     value::{Constant, GlslType, Scalar},
 };
 
@@ -237,6 +237,12 @@ impl Program {
             "Its attribute is disabled, so `enable` it. Otherwise add".to_owned()
         } else if let Some(near) = suggest::nearest(name, spare_names) {
             format!("Did you mean `{near}`? Otherwise add")
+        } else if let Some(layout) = self.layout_with_field(name) {
+            format!(
+                "The program was linked for `{}`, which has that field. Attach a buffer of that \
+                 type, or draw with a list of them through `Pass::instanced`. Otherwise add",
+                layout.name()
+            )
         } else if has_unnamed_field {
             "Name an unnamed field with `Attachment::name`, or add".to_owned()
         } else {
@@ -247,6 +253,12 @@ impl Program {
              constant on the array or in this pass."
         );
         Error::InputUnfed { array: array.to_string(), input: name.to_owned(), location, mend }
+    }
+
+    fn layout_with_field(&self, name: &str) -> Option<&Layout> {
+        let has_field =
+            |layout: &&Layout| layout.fields().iter().any(|field| field.name() == Some(name));
+        self.layouts.iter().find(has_field)
     }
 
     /// The inputs at `location`. There can be several, since desktop GL lets inputs share one.

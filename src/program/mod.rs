@@ -88,6 +88,8 @@ pub struct Program {
     uniforms: Vec<Variable>,
     blocks: Vec<UniformBlock>,
     stages: Stages,
+    /// The layouts that it was linked for, which an error can suggest.
+    layouts: Vec<Layout>,
     /// The feedback varyings, which a copy needs to link as this did. An adopted program has `None`.
     varyings: Option<Vec<CString>>,
     pub(crate) match_cache: MatchCache,
@@ -115,7 +117,9 @@ impl Program {
         Self::builder(vertex, fragment).layouts(layouts).build(gl)
     }
 
-    /// Starts a program with further stages, bound locations or transform feedback.
+    /// Starts a program with further stages, preludes, bound locations or transform feedback.
+    ///
+    /// For a depth pass or a capture, there is also [`ProgramBuilder::without_fragment`].
     pub fn builder<'a>(vertex: &'a str, fragment: &'a str) -> ProgramBuilder<'a> {
         ProgramBuilder::new(vertex, fragment)
     }
@@ -179,6 +183,7 @@ impl Program {
             uniforms,
             blocks: driver.uniform_blocks(handle.name()),
             stages,
+            layouts: Vec::new(),
             varyings,
             outputs: None,
             handle,

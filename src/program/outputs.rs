@@ -149,11 +149,11 @@ fn skip(
     field: &Field,
     side: &str,
 ) -> Result<(), Error> {
-    if bytes > 0 && !gl.supports(Capability::FeedbackGaps) {
+    if bytes > 0 && !gl.supports(Capability::CaptureGaps) {
         let reason = format!(
             "the {bytes} bytes {side} it are padding or a skipped field, and passing over them \
              needs {}. Fill them with a field that the shader writes.",
-            Capability::FeedbackGaps.requirement()
+            Capability::CaptureGaps.requirement()
         );
         return Err(refusal(field, reason));
     }

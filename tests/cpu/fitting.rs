@@ -138,12 +138,38 @@ fn meshes_that_share_a_range_meet_exactly() {
 }
 
 #[test]
+fn the_matrix_restores_a_position_that_has_no_w_however_it_was_chosen() {
+    #[derive(Clone, Copy, Vertex, AnyBitPattern)]
+    struct Packed {
+        position: PackedSnorm,
+    }
+
+    let loaded = strip(30.0);
+    for fit in [Fit::new().position("position"), Fit::new().field("position")] {
+        let (compact, fitted) = fit.clone().field("uv").convert::<_, Compact>(&loaded).unwrap();
+        let columns = fitted["position"].matrix();
+        for (vertex, source) in compact.iter().zip(&loaded) {
+            let stored = vertex.position.map(Snorm16::to_f32);
+            assert_eq!(stored[3], 1.0);
+            for (row, expected) in source.position.into_iter().enumerate() {
+                let restored: f32 =
+                    (0..4).map(|column| columns[column][row] * stored[column]).sum();
+                assert!((restored - expected).abs() <= fitted["position"].greatest_error);
+            }
+        }
+        // The strip is 75 long, in 1022 steps. The two bits of w add no error.
+        let (_, fitted) = fit.convert::<_, Packed>(&loaded).unwrap();
+        assert!(fitted["position"].greatest_error < 0.04);
+    }
+}
+
+#[test]
 fn a_value_that_would_be_damaged_is_named_and_nothing_is_written() {
     let error = Fit::new().position("position").convert::<_, Compact>(&strip(0.0)).unwrap_err();
     assert_eq!(
         error.to_string(),
-        "vertex 0 holds -0.49, but `Compact::uv` (2 x u16 normalized) takes only 0.0..=1.0. Fit the \
-         field with `Fit::field`, or use a wider type."
+        "vertex 0 holds -0.49, but `Compact::uv` (2 x u16 normalized) takes only 0.0..=1.0. Choose \
+         the field with `Fit::position` or `Fit::field`, use a wider type, or normalise the value."
     );
     for bad in [f32::NAN, f32::INFINITY, f32::NEG_INFINITY] {
         for at in [0, 255, 256, 599, 600] {

@@ -74,7 +74,7 @@ fn outputs_reach_the_fields_of_their_names_in_whatever_order_rustc_lays_them() {
         let mut pass = gl.pass();
         for _ in 0..3 {
             let captured = pass.capture(&step, &now, next.vertices()).unwrap();
-            assert_eq!(captured.vertices(&gl), Ok(2));
+            assert_eq!(captured.vertex_count(&gl), Ok(2));
             std::mem::swap(&mut now, &mut next);
         }
         let expected = vec![
@@ -103,16 +103,16 @@ fn padding_and_skipped_fields_keep_their_bytes_or_are_an_error_that_names_the_fi
         _last: u8,
     }
     let native = Rig::new();
-    for gl in [native.sibling(Options::new().without(Capability::FeedbackGaps)), native] {
+    for gl in [native.sibling(Options::new().without(Capability::CaptureGaps)), native] {
         let built = build::<Gappy>(&gl, "out float a, b; void main() { a = x; b = x + 0.5; }", "");
-        if !gl.supports(Capability::FeedbackGaps) {
+        if !gl.supports(Capability::CaptureGaps) {
             let error = built.unwrap_err();
             assert!(matches!(error, Error::CannotCapture { .. }));
             assert_says!(error, "`Gappy::b`", "20 bytes before", "OpenGL 4.0", "Fill them");
             continue;
         }
         let bytes = VertexBuffer::new(&gl, bytemuck::cast_slice::<f32, u8>(&[7.0; 24])).unwrap();
-        let target = Capture::new(&bytes).offset(1);
+        let target = CaptureTarget::new(&bytes).offset(1);
         gl.pass().capture(&built.unwrap(), &ramp_points(&gl, 2), target).unwrap();
         let mut expected = [7.0_f32; 24];
         (expected[8], expected[14], expected[16], expected[22]) = (0.0, 0.5, 1.0, 1.5);
@@ -182,12 +182,12 @@ fn a_wrong_small_or_read_target_is_refused_before_anything_runs() {
         assert_says!(text, "`sparks`");
         let target = untouched(&gl, 8);
         for offset in [5, 9, usize::MAX] {
-            let late = Capture::new(&target).offset(offset);
+            let late = CaptureTarget::new(&target).offset(offset);
             assert_refused!(pass.capture(&program, &mesh, late), Error::CaptureTooSmall { .. });
         }
-        let thrice = Capture::new(&target).draw(Draw::all().instances(3));
+        let thrice = Draw::all().instances(3);
         assert_refused!(
-            pass.capture(&program, &mesh, thrice),
+            pass.capture_with(&program, &mesh, &target, thrice),
             Error::CaptureTooSmall { needed: 12, .. }
         );
         // The spare room of a dynamic buffer is no room.
@@ -197,19 +197,25 @@ fn a_wrong_small_or_read_target_is_refused_before_anything_runs() {
 
         assert_refused!(
             pass.capture(&program, &mesh, mesh.vertices()),
-            Error::CaptureTarget { .. }
+            Error::CaptureTargetMismatch { .. }
         );
         let list = target.instances(0..1).unwrap();
         assert_refused!(
-            pass.with_instances(list).capture(&program, &mesh, &target),
-            Error::CaptureTarget { .. }
+            pass.instanced(list).capture(&program, &mesh, &target),
+            Error::CaptureTargetMismatch { .. }
         );
         let other_type = VertexBuffer::<u32>::zeroed(&gl, 8).unwrap();
-        assert_refused!(pass.capture(&program, &mesh, &other_type), Error::CaptureTarget { .. });
+        assert_refused!(
+            pass.capture(&program, &mesh, &other_type),
+            Error::CaptureTargetMismatch { .. }
+        );
         let plain = Plot::of_x(&gl).program;
-        assert_refused!(pass.capture(&plain, &mesh, &target), Error::CaptureTarget { .. });
-        let beyond = Capture::new(&target).draw(Draw::arrays(0..5));
-        assert_refused!(pass.capture(&program, &mesh, beyond), Error::VertexOutOfRange { .. });
+        assert_refused!(pass.capture(&plain, &mesh, &target), Error::CaptureTargetMismatch { .. });
+        let beyond = Draw::arrays(0..5);
+        assert_refused!(
+            pass.capture_with(&program, &mesh, &target, beyond),
+            Error::VertexOutOfRange { .. }
+        );
         let integers = Mesh::new(&gl, &[0_i32; 3]).unwrap();
         assert_refused!(pass.capture(&program, &integers, &target), Error::InputMismatch { .. });
         let foreign = untouched(&gl.sibling(Options::new()), 8);
@@ -224,20 +230,25 @@ fn ranges_instances_and_offsets_fill_exactly_their_own_vertices() {
         let (program, mesh, target) = (copier(&gl), ramp_points(&gl, 9), untouched(&gl, 8));
         let mut pass = gl.pass();
         let draw = Draw::arrays(1..3).base_vertex(4).instances(2);
-        let captured = pass.capture(&program, &mesh, Capture::new(&target).offset(1).draw(draw));
-        assert_eq!(captured.unwrap().vertices(&gl), Ok(4));
-        let last = Capture::new(&target).offset(7).draw(Draw::arrays(8..9));
-        pass.capture(&program, &mesh, last).unwrap();
-        let nothing =
-            Capture::new(&target).draw(Draw::arrays(0..2).primitive(Primitive::Triangles));
-        assert_eq!(pass.capture(&program, &mesh, nothing).unwrap().vertices(&gl), Ok(0));
+        let captured =
+            pass.capture_with(&program, &mesh, CaptureTarget::new(&target).offset(1), draw);
+        assert_eq!(captured.unwrap().vertex_count(&gl), Ok(4));
+        let last = CaptureTarget::new(&target).offset(7);
+        pass.capture_with(&program, &mesh, last, Draw::arrays(8..9)).unwrap();
+        let nothing = Draw::arrays(0..2).primitive(Primitive::Triangles);
+        assert_eq!(
+            pass.capture_with(&program, &mesh, &target, nothing).unwrap().vertex_count(&gl),
+            Ok(0)
+        );
         assert_eq!(target.read(&gl, ..).unwrap(), [-1.0, 5.0, 6.0, 105.0, 106.0, -1.0, -1.0, 8.0]);
 
         let body = "layout(location = 1) in float y; out float sum; void main() { sum = x + y; }";
         let adder = build::<f32>(&gl, body, "sum").unwrap();
         let ys = VertexBuffer::new(&gl, &[10.0_f32, 20.0, 30.0]).unwrap();
-        let two = Capture::new(&target).draw(Draw::arrays(0..2));
-        pass.with_instances(ys.instances(1..).unwrap()).capture(&adder, &mesh, two).unwrap();
+        let two = Draw::arrays(0..2);
+        pass.instanced(ys.instances(1..).unwrap())
+            .capture_with(&adder, &mesh, &target, two)
+            .unwrap();
         assert_eq!(target.read(&gl, ..5).unwrap(), [20.0, 21.0, 30.0, 31.0, 106.0]);
     }
 }
@@ -259,12 +270,15 @@ fn strips_loops_and_indices_become_separate_primitives_or_are_a_typed_error() {
     ];
     for (draw, is_everywhere, expected) in cases {
         let target = untouched(&gl, 10);
-        let capture = Capture::new(&target).draw(draw);
         if !is_everywhere && !gl.supports(Capability::GeometryShaders) {
-            assert_refused!(pass.capture(&program, &mesh, capture), Error::Unsupported { .. });
+            assert_refused!(
+                pass.capture_with(&program, &mesh, &target, draw),
+                Error::Unsupported { .. }
+            );
             continue;
         }
-        let count = pass.capture(&program, &mesh, capture).unwrap().vertices(&gl).unwrap();
+        let count =
+            pass.capture_with(&program, &mesh, &target, draw).unwrap().vertex_count(&gl).unwrap();
         let mut seen = target.read(&gl, ..).unwrap();
         assert!(seen.split_off(count).iter().all(|&x| x == -1.0), "{draw:?}");
         // A driver may start a primitive at any of its vertices.
@@ -287,10 +301,13 @@ fn what_a_geometry_shader_emits_is_counted_and_an_overflow_is_reported() {
     let Ok(program) = built else { return };
 
     let (mesh, target, mut pass) = (ramp_points(&gl, 4), untouched(&gl, 7), gl.pass());
-    assert_eq!(pass.capture(&program, &mesh, &target).unwrap().vertices(&gl), Ok(6));
+    assert_eq!(pass.capture(&program, &mesh, &target).unwrap().vertex_count(&gl), Ok(6));
     assert_eq!(target.read(&gl, ..).unwrap(), [1.0, 2.0, 2.0, 3.0, 3.0, 3.0, -1.0]);
-    let late = pass.capture(&program, &mesh, Capture::new(&target).offset(3)).unwrap();
-    assert!(matches!(late.vertices(&gl), Err(Error::CaptureTooSmall { needed: 6, room: 4, .. })));
+    let late = pass.capture(&program, &mesh, CaptureTarget::new(&target).offset(3)).unwrap();
+    assert!(matches!(
+        late.vertex_count(&gl),
+        Err(Error::CaptureTooSmall { needed: 6, room: 4, .. })
+    ));
     assert_eq!(target.read(&gl, ..).unwrap(), [1.0, 2.0, 2.0, 1.0, 2.0, 2.0, 3.0]);
 }
 
@@ -317,7 +334,7 @@ fn what_tessellation_emits_is_counted() {
     // Each patch becomes one isoline of two segments, in an order that GL leaves open.
     let patches = ramp_points(&gl, 2).with_primitive(Primitive::Patches(1));
     let target = untouched(&gl, 9);
-    assert_eq!(gl.pass().capture(&program, &patches, &target).unwrap().vertices(&gl), Ok(8));
+    assert_eq!(gl.pass().capture(&program, &patches, &target).unwrap().vertex_count(&gl), Ok(8));
     let mut written = target.read(&gl, ..).unwrap();
     written.sort_by(f32::total_cmp);
     assert_eq!(written, [-1.0, 0.0, 1.0, 1.0, 2.0, 10.0, 11.0, 11.0, 12.0]);
@@ -340,7 +357,8 @@ fn it_rasterises_only_when_asked_and_leaves_nothing_running() {
     for (rasterize, expected) in [(false, vec![2]), (true, vec![0, 1, 2, 2])] {
         let seen = plot.watch(|plain| {
             let mut pass = gl.pass();
-            pass.capture(&program, &mesh, Capture::new(&target).rasterize(rasterize)).unwrap();
+            pass.capture(&program, &mesh, CaptureTarget::new(&target).rasterize(rasterize))
+                .unwrap();
             pass.draw_with(plain, &mesh, Draw::arrays(2..3)).unwrap();
         });
         assert_eq!(xs(seen), expected);

@@ -98,10 +98,10 @@ fn streamed_vertices_use_fixed_indices_beside_batches_with_their_own() {
         let batch = stream.push(&gl, &[0.0]).unwrap();
         assert_refused!(
             stream.draw_with(&mut pass, &plot.program, batch, Draw::elements(0..1)),
-            Error::MissingIndexBuffer { .. }
+            Error::MissingFixedIndices { .. }
         );
         let quads = IndexBuffer::new(&gl, &[1_u32, 1, 3, 2, 5, 4]).unwrap();
-        stream.set_index_buffer(&gl, &quads).unwrap();
+        stream.set_fixed_indices(&gl, &quads).unwrap();
         for frame in 0..4 {
             stream.next_frame(&gl).unwrap();
             let seen = plot.watch(|program| {
@@ -115,10 +115,17 @@ fn streamed_vertices_use_fixed_indices_beside_batches_with_their_own() {
                     stream.draw_with(&mut pass, program, sprites, Draw::elements(0..5)),
                     Error::IndexOutOfRange { index: 5, count: 4, .. }
                 );
-                assert_refused!(
+                let message = assert_refused!(
                     stream.draw_with(&mut pass, program, sprites, Draw::elements(0..7)),
                     Error::RangeOutOfBounds { .. }
                 );
+                assert_says!(message, "0..7", "the stream's fixed indices");
+                // Its vertices in order would make other primitives than the indices do.
+                assert_refused!(
+                    stream.draw(&mut pass, program, sprites),
+                    Error::FixedIndicesNeedRange { vertices: 4, .. }
+                );
+                assert_eq!((sprites.vertex_count(), own.vertex_count()), (4, 2));
                 stream.set_constant(&gl, y, frame as f32 + 2.0).unwrap();
             });
             let xs = [frame + 1, frame + 1, frame + 2, frame + 3, 41];
@@ -130,8 +137,13 @@ fn streamed_vertices_use_fixed_indices_beside_batches_with_their_own() {
             stream.draw_with(&mut pass, &plot.program, sprites, Draw::elements(0..4)),
             Error::IndexOutOfRange { index: 400_000_000, .. }
         );
+        assert_eq!(stream.check(&pass, &plot.program), Ok(()));
         stream.clear_constant(&gl, y).unwrap();
-        assert_refused!(stream.draw(&mut pass, &plot.program, sprites), Error::InputUnfed { .. });
+        assert_refused!(stream.check(&pass, &plot.program), Error::InputUnfed { .. });
+        assert_refused!(
+            stream.draw_with(&mut pass, &plot.program, sprites, Draw::arrays(0..4)),
+            Error::InputUnfed { .. }
+        );
     }
 }
 

@@ -198,6 +198,16 @@ mod headless {
     }
 
     #[test]
+    fn the_target_can_be_bound_again_by_its_name() {
+        let gl = Headless::new(1, 2).unwrap();
+        let (program, mesh) = fill(&gl, "1, 0, 0, 1");
+        unsafe { gl.sys().BindFramebuffer(sys::FRAMEBUFFER, 0) };
+        unsafe { gl.sys().BindFramebuffer(sys::FRAMEBUFFER, gl.framebuffer()) };
+        gl.pass().draw(&program, &mesh).unwrap();
+        assert_eq!(gl.read_pixels().unwrap(), [[255, 0, 0, 255], [0; 4]]);
+    }
+
+    #[test]
     fn a_target_of_no_size_or_too_large_is_refused() {
         assert_says!(Headless::new(0, 1).unwrap_err(), "width is 0");
         assert_says!(Headless::new(1, u32::MAX).unwrap_err(), "height", "GL_MAX_RENDERBUFFER_SIZE");

@@ -42,7 +42,7 @@ fn nothing_stays_of_the_layouts_of_lists_that_were_drawn_and_dropped() {
             let mut stream = Stream::<u8>::with_layout(&gl, &layout).unwrap();
             let batch = stream.push(&gl, &[0; 4]).unwrap();
             let list = stream.instances(batch).unwrap();
-            gl.pass().with_instances(list).draw(&plot.program, &mesh).unwrap();
+            gl.pass().instanced(list).draw(&plot.program, &mesh).unwrap();
         }
         gl.collect_garbage();
     };

@@ -56,13 +56,13 @@ fn one_mesh_takes_several_lists_in_each_frame_while_the_stream_grows() {
             let seen = plot.watch(|program| {
                 let mut pass = gl.pass();
                 let early = stream.push(&gl, &ramp(frame..frame + 2)).unwrap();
-                pass.with_instances(stream.instances(early).unwrap()).draw(program, &mesh).unwrap();
+                pass.instanced(stream.instances(early).unwrap()).draw(program, &mesh).unwrap();
                 let _ = stream.push(&gl, &vec![63.0; 700 << frame]).unwrap();
                 let late = stream.push(&gl, &[40.0, 41.0, 42.0]).unwrap();
                 let empty = stream.push(&gl, &[]).unwrap();
                 for batch in [late.slice(1..3).unwrap(), empty, early.slice(1..2).unwrap()] {
                     let list = stream.instances(batch).unwrap();
-                    pass.with_instances(list).draw(program, &mesh).unwrap();
+                    pass.instanced(list).draw(program, &mesh).unwrap();
                 }
                 stream.next_frame(&gl).unwrap();
                 assert!(matches!(stream.instances(late), Err(Error::StaleBatch { .. })));
@@ -85,7 +85,7 @@ fn every_kind_of_draw_takes_a_range_of_a_buffer() {
         let batch = stream.push_indexed(&gl, &[29.0, 30.0], &[1]).unwrap();
         let watch = |work: &dyn Fn(&mut Pass, &Program) -> Result<(), Error>| {
             plot.watch(|program| {
-                work(&mut gl.pass().with_instances(ys.instances(4..7).unwrap()), program).unwrap()
+                work(&mut gl.pass().instanced(ys.instances(4..7).unwrap()), program).unwrap()
             })
         };
         let all = [4, 5, 6];
@@ -121,7 +121,7 @@ fn one_program_draws_two_vertex_types_and_a_shadow_pass_reads_only_some_fields()
         let seen = Plot::of_x(&gl).watch(|_| {
             let mut pass = gl.pass();
             for program in [&shadow, &full] {
-                let mut pass = pass.with_instances(list.instances(..).unwrap());
+                let mut pass = pass.instanced(list.instances(..).unwrap());
                 pass.draw(program, &slim).and(pass.draw(program, &wide)).unwrap();
             }
             // The mesh's own fields are back where the list's were.
@@ -145,7 +145,7 @@ fn a_list_takes_the_place_of_attached_instances_and_of_constants_for_one_draw() 
             pass.set_constant(program.attrib_index("y").unwrap(), 9.0).unwrap();
             for mesh in [&instanced, &plain] {
                 pass.draw(&program, mesh).unwrap();
-                pass.with_instances(list.instances(..).unwrap()).draw(&program, mesh).unwrap();
+                pass.instanced(list.instances(..).unwrap()).draw(&program, mesh).unwrap();
                 pass.draw(&program, mesh).unwrap();
             }
         });
@@ -164,11 +164,11 @@ fn constants_set_with_a_list_last_only_as_long_as_it_does() {
     let seen = Plot::of_x(&gl).watch(|_| {
         let mut pass = gl.pass();
         shifts.iter().for_each(|&shift| pass.set_constant(shift, 1.0).unwrap());
-        pass.with_instances(list.instances(..).unwrap()).draw(&program, &mesh).unwrap();
+        pass.instanced(list.instances(..).unwrap()).draw(&program, &mesh).unwrap();
         pass.draw(&no_list, &mesh).unwrap();
-        pass.with_instances(list.instances(..).unwrap()).set_constant(shifts[1], 5.0).unwrap();
+        pass.instanced(list.instances(..).unwrap()).set_constant(shifts[1], 5.0).unwrap();
         pass.draw(&no_list, &mesh).unwrap();
-        let mut inner = pass.with_instances(list.instances(..).unwrap());
+        let mut inner = pass.instanced(list.instances(..).unwrap());
         inner.set_constant(shifts[0], 2.0).and(inner.draw(&program, &mesh)).unwrap();
     });
     assert_eq!(seen, [(1, 0), (1, 0), (1, 3), (2, 3)]);
@@ -183,33 +183,45 @@ fn a_draw_beyond_its_list_or_with_a_mismatched_one_is_refused() {
     let list = ys.instances(2..5).unwrap();
     for draw in [Draw::all().instances(4), Draw::all().instances(2).base_instance(2)] {
         assert_refused!(
-            pass.with_instances(list).draw_with(program, &mesh, draw),
+            pass.instanced(list).draw_with(program, &mesh, draw),
             Error::InstanceOutOfRange { element: 3, count: 3, .. }
         );
     }
     // Another handle shortens the buffer under the list.
     ys.clone().resize(&gl, 4).unwrap();
     assert_refused!(
-        pass.with_instances(list).draw(program, &mesh),
+        pass.instanced(list).draw(program, &mesh),
         Error::InstanceOutOfRange { count: 2, .. }
     );
     let integers = VertexBuffer::new(&gl, &[0_i32]).unwrap();
     assert_refused!(
-        pass.with_instances(integers.instances(..).unwrap()).draw(program, &mesh),
+        pass.instanced(integers.instances(..).unwrap()).draw(program, &mesh),
         Error::InputMismatch { .. }
     );
     let foreign = VertexBuffer::new(&gl.sibling(Options::new()), &[0.0_f32]).unwrap();
     assert_refused!(
-        pass.with_instances(foreign.instances(..).unwrap()).draw(program, &mesh),
+        pass.instanced(foreign.instances(..).unwrap()).draw(program, &mesh),
         Error::ForeignObject { .. }
     );
     let (named, same_name) = (slim(&gl, 0.0), VertexBuffer::new(&gl, &[Slim { x: 0.0 }]).unwrap());
     let message = assert_refused!(
-        pass.with_instances(same_name.instances(..).unwrap()).draw(program, &named),
+        pass.instanced(same_name.instances(..).unwrap()).draw(program, &named),
         Error::Layout(_)
     );
     assert_says!(message, "`Slim::x` is given twice");
     assert_refused!(pass.draw(program, &mesh), Error::InputUnfed { .. });
+}
+
+#[test]
+fn a_draw_that_forgets_its_list_is_told_of_the_layout_that_the_program_was_linked_for() {
+    let gl = Rig::new();
+    let program = plotter(&gl, &[Slim::layout(), Place::layout()], "in float y;", "0.0", "y");
+    let mesh = slim(&gl, 0.0);
+    let mut pass = gl.pass();
+    let message = assert_refused!(pass.check(&program, &mesh), Error::InputUnfed { .. });
+    assert_says!(message, "`y`", "linked for `Place`", "`Pass::instanced`");
+    let none = VertexBuffer::new(&gl, &places([])).unwrap();
+    assert_eq!(pass.instanced(none.instances(..).unwrap()).check(&program, &mesh), Ok(()));
 }
 
 #[test]
@@ -218,7 +230,7 @@ fn a_range_of_restarts_alone_reads_no_instance() {
     let (plot, mesh) = (Plot::of_xy(&gl), ramp_mesh(&gl, 1, &[0, u16::MAX]));
     let ys = VertexBuffer::new(&gl, &[0.0_f32]).unwrap();
     let mut pass = gl.pass();
-    let mut pass = pass.with_instances(ys.instances(..).unwrap());
+    let mut pass = pass.instanced(ys.instances(..).unwrap());
     let mut draw = |range| {
         pass.draw_with(&plot.program, &mesh, Draw::elements(range).restart(true).instances(2))
     };
@@ -233,7 +245,7 @@ fn a_list_whose_buffer_has_the_name_of_a_deleted_one_is_bound_anew() {
         for len in 1..6 {
             let ys = VertexBuffer::new(&gl, &ramp(len..2 * len)).unwrap();
             let seen = plot.watch(|program| {
-                gl.pass().with_instances(ys.instances(..).unwrap()).draw(program, &mesh).unwrap()
+                gl.pass().instanced(ys.instances(..).unwrap()).draw(program, &mesh).unwrap()
             });
             assert_eq!(seen, grid(&[0], &Vec::from_iter(len..2 * len)));
         }
@@ -262,9 +274,7 @@ fn a_steady_frame_of_lists_or_dynamic_buffers_allocates_nothing_and_makes_no_obj
                 len = (len + 2) % 9;
                 let batch = stream.push(&gl, &list[..len]).unwrap();
                 for program in &programs {
-                    pass.with_instances(stream.instances(batch).unwrap())
-                        .draw(program, plain)
-                        .unwrap();
+                    pass.instanced(stream.instances(batch).unwrap()).draw(program, plain).unwrap();
                 }
                 buffer.replace(&gl, &ys[..len]).unwrap();
                 pass.draw(&plot.program, attached).unwrap();

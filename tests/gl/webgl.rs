@@ -134,11 +134,11 @@ fn the_buffers_and_the_program_of_other_code_are_adopted() {
         let buffer = webgl.create_buffer().unwrap();
         webgl.bind_buffer(target, Some(&buffer));
         webgl.buffer_data_with_u8_array(target, bytes, sys::STATIC_DRAW);
-        gl.webgl_buffer_name(&buffer)
+        gl.import_webgl_buffer(&buffer).unwrap()
     };
     let vertex_name = upload(sys::ARRAY_BUFFER, bytemuck::cast_slice(&COVER));
     let index_name = upload(sys::ELEMENT_ARRAY_BUFFER, &[0, 1, 2]);
-    let program_name = gl.webgl_program_name(&foreign_program(&webgl));
+    let program_name = gl.import_webgl_program(&foreign_program(&webgl)).unwrap();
     let borrowed = Ownership::Borrowed;
     let vertices = unsafe { VertexBuffer::<[f32; 2]>::adopt(&gl, vertex_name, borrowed) }.unwrap();
     let indices = unsafe { IndexBuffer::<u8>::adopt(&gl, index_name, borrowed) }.unwrap();
@@ -164,11 +164,11 @@ fn names_for_the_deleted_objects_of_other_code_do_not_pile_up() {
     let (webgl, gl) = canvas();
     let kept = webgl.create_buffer().unwrap();
     webgl.bind_buffer(sys::ARRAY_BUFFER, Some(&kept));
-    let kept_name = gl.webgl_buffer_name(&kept);
+    let kept_name = gl.import_webgl_buffer(&kept).unwrap();
     for _ in 0..1000 {
         let buffer = webgl.create_buffer().unwrap();
         webgl.bind_buffer(sys::ARRAY_BUFFER, Some(&buffer));
-        assert!(gl.webgl_buffer_name(&buffer) < 100);
+        assert!(gl.import_webgl_buffer(&buffer).unwrap() < 100);
         webgl.delete_buffer(Some(&buffer));
     }
     assert_eq!(gl.webgl_buffer(kept_name), Some(kept));
@@ -206,7 +206,7 @@ fn check_all_ones<I: IndexValue + From<u8>>(all_ones: I) {
         let mut stream = Stream::<f32, I>::new(&gl).unwrap();
         let batch = stream.push_indexed(&gl, &vertices, &indices).unwrap();
         let unindexed = stream.push(&gl, &vertices).unwrap();
-        stream.set_index_buffer(&gl, &IndexBuffer::new(&gl, &indices).unwrap()).unwrap();
+        stream.set_fixed_indices(&gl, &IndexBuffer::new(&gl, &indices).unwrap()).unwrap();
         let some = |range| Draw::elements(range).primitive(Primitive::Points);
 
         let drawn = plot.watch(|program| {

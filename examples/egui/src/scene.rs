@@ -77,7 +77,7 @@ impl Scene {
         self.program.set_uniform(gl, "width", 1.7 * RADIUS / self.side as f32)?;
         let batch = self.instances.push_iter(gl, self.columns(frame.time))?;
         let instances = self.instances.instances(batch)?;
-        gl.pass().with_instances(instances).draw(&self.program, &self.column)?;
+        gl.pass().instanced(instances).draw(&self.program, &self.column)?;
         Ok(self.instances.next_frame(gl)?)
     }
 }

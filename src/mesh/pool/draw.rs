@@ -70,7 +70,7 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
     }
 
     /// Draws each mesh with its own range of the instances that have been attached to the
-    /// [array](Self::array_mut), or that the [pass has](Pass::with_instances): in one indirect call,
+    /// [array](Self::array_mut), or that the [pass has](Pass::instanced): in one indirect call,
     /// or by a loop where there is none.
     ///
     /// `(mesh, 7..8)` draws a mesh once, with element 7 as its transform.

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::Stream;
 use crate::{
     array::VertexArray,
-    buffer::Instances,
+    buffer::InstanceList,
     driver::has_unwanted_restart,
     error::Error,
     layout::Vertex,
@@ -34,15 +34,18 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
     ///
     /// # Errors
     ///
-    /// If the batch is from an earlier frame or another stream, or as any draw in a [`Pass`].
+    /// If the batch is from an earlier frame or another stream, or as any draw in a [`Pass`]. A batch
+    /// that would use the [fixed indices](Self::set_fixed_indices) needs a range of them, so draw it
+    /// with [`draw_with`](Self::draw_with).
     pub fn draw(&self, pass: &mut Pass<'_>, program: &Program, batch: Batch) -> Result<(), Error> {
         self.draw_with(pass, program, batch, Draw::all())
     }
 
-    /// Draws what `draw` describes of a batch, as if the batch were a mesh of its own.
+    /// Draws what `draw` describes of a batch, as if the batch were a mesh of its own. Unlike
+    /// [`Batch::slice`], this can also give a base vertex, instances or another primitive.
     ///
     /// [`Draw::elements`] is a range of the batch's indices. For a batch that was pushed without
-    /// any, it is a range of the stream's [fixed indices](Self::set_index_buffer).
+    /// any, it is a range of the stream's [fixed indices](Self::set_fixed_indices).
     ///
     /// ```
     /// use glattrib::{Draw, Program, Stream};
@@ -73,6 +76,9 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         self.check_batch(&batch)?;
         let in_buffers = match (draw.extent, batch.indices) {
             (Extent::All, Some(indices)) => self.indexed_draw(&batch, indices, draw)?,
+            (Extent::All, None) if self.array_with_fixed_indices.is_some() => {
+                return Err(Error::FixedIndicesNeedRange { vertices: batch.vertices.count });
+            }
             (Extent::All, None) => self.vertex_draw(&batch, 0..batch.vertices.count, draw)?,
             (Extent::Arrays(start, end), _) => self.vertex_draw(&batch, start..end, draw)?,
             (Extent::Elements(start, end), Some(indices)) => {
@@ -89,15 +95,25 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         }
     }
 
-    /// A batch of this frame as a list of instances, for [`Pass::with_instances`].
+    /// Checks that `program` can draw this stream's batches in `pass`, as [`Pass::check`] does for a
+    /// mesh. It draws nothing.
+    ///
+    /// # Errors
+    ///
+    /// As for any draw in a [`Pass`], apart from its range.
+    pub fn check(&self, pass: &Pass<'_>, program: &Program) -> Result<(), Error> {
+        pass.check(program, &self.array)
+    }
+
+    /// A batch of this frame as a list of instances, for [`Pass::instanced`].
     ///
     /// # Errors
     ///
     /// If the batch is from an earlier frame or another stream.
     #[inline]
-    pub fn instances(&self, batch: Batch) -> Result<Instances<'_>, Error> {
+    pub fn instances(&self, batch: Batch) -> Result<InstanceList<'_>, Error> {
         self.check_batch(&batch)?;
-        Ok(Instances {
+        Ok(InstanceList {
             buffer: &self.buffers.vertices,
             layout: &self.buffers.layout,
             first: self.first_vertex(&batch) as usize,
@@ -182,14 +198,20 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         range: Range<u32>,
         draw: Draw,
     ) -> Result<BufferDraw<'_>, Error> {
-        let missing = || Error::MissingIndexBuffer { array: "the stream".to_owned() };
+        let missing = || Error::MissingFixedIndices {};
         let array = self.array_with_fixed_indices.as_ref().ok_or_else(missing)?;
         let indices = array.indices().ok_or_else(missing)?;
         indices.storage.check_context(pass.context())?;
         if range_len("vertices or indices", range.start, range.end)? == 0 {
             return Ok(BufferDraw { array, draw, span: None });
         }
-        indices.storage.range(range.start as usize..range.end as usize)?;
+        if range.end as usize > indices.storage.len() {
+            return Err(Error::RangeOutOfBounds {
+                buffer: format!("the stream's fixed indices ({})", indices.storage),
+                range: range.start as usize..range.end as usize,
+                len: indices.storage.len(),
+            });
+        }
         let exact = || indices.exact(pass.context().current()?, range);
         let span = self.check_indices(batch, &draw, indices.whole(), exact)?;
         let draw = Draw { base_vertex: self.base_vertex(batch, &draw), ..draw };

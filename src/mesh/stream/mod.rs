@@ -64,7 +64,7 @@ pub struct Stream<V, I = u16> {
     frame: u64,
     /// The array is never handed out, since the buffers are initialised only where batches lie.
     array: VertexArray,
-    /// A copy of `array` that reads the indices from `set_index_buffer`. Every edit is made to both.
+    /// A copy of `array` that reads the indices from `set_fixed_indices`. Every edit is made to both.
     array_with_fixed_indices: Option<VertexArray>,
     buffers: SharedBuffers<V, I>,
     vertex_ring: Ring,
@@ -221,6 +221,9 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
     /// Gives the stream fixed indices, such as the quads of a sprite batcher, for the batches that
     /// are pushed without any. They count from each batch's first vertex.
     ///
+    /// Only you know how many of them a batch needs, so draw such a batch with
+    /// [`draw_with`](Self::draw_with) and a range of them. [`draw`](Self::draw) refuses it.
+    ///
     /// ```
     /// use glattrib::{Draw, IndexBuffer, Program, Stream};
     ///
@@ -229,13 +232,14 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
     /// # let program = Program::new(&gl, &[], vertex, "void main() {}")?;
     /// let quads: Vec<u16> = (0..1000).flat_map(|quad| [0, 1, 2, 2, 1, 3].map(|i| 4 * quad + i)).collect();
     /// let mut sprites = Stream::<[f32; 2]>::new(&gl)?;
-    /// sprites.set_index_buffer(&gl, &IndexBuffer::new(&gl, &quads)?)?;
+    /// sprites.set_fixed_indices(&gl, &IndexBuffer::new(&gl, &quads)?)?;
     ///
     /// let batch = sprites.push(&gl, &[[0.0; 2]; 4 * 25])?;
-    /// sprites.draw_with(&mut gl.pass(), &program, batch, Draw::elements(0..6 * 25))?;
+    /// let indices = 0..batch.vertex_count() / 4 * 6;
+    /// sprites.draw_with(&mut gl.pass(), &program, batch, Draw::elements(indices))?;
     /// # Ok::<(), glattrib::Error>(())
     /// ```
-    pub fn set_index_buffer<J: IndexValue>(
+    pub fn set_fixed_indices<J: IndexValue>(
         &mut self,
         gl: &Context,
         buffer: &IndexBuffer<J>,

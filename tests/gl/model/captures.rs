@@ -79,19 +79,24 @@ fn capture(world: &mut World, rng: &mut Rng) {
         picture.hashes.clear();
     }
 
-    let capture = with_vertices!(target, typed => Capture::new(typed));
-    let capture = capture.offset(offset).draw(request.to_draw()).rasterize(rasterize);
+    let capture = with_vertices!(target, typed => CaptureTarget::new(typed));
+    let capture = capture.offset(offset).rasterize(rasterize);
     let call = format!(
         "capture(arrays[{number}], {request:?}) into vertices[{to}] from {offset}, rasterize {rasterize}"
     );
     let mut result = None;
     setup.watch(world, prediction, call, |pass, program| {
-        result = Some(pass.capture(program, world.slots[number].array(), capture)?);
+        result = Some(pass.capture_with(
+            program,
+            world.slots[number].array(),
+            capture,
+            request.to_draw(),
+        )?);
         Ok(())
     });
     let Some(result) = result else { return };
 
-    let count = result.vertices(gl).unwrap();
+    let count = result.vertex_count(gl).unwrap();
     let read = target.handle.read(gl, 0..target.handle.len()).unwrap();
     let mut contents = target.contents.borrow_mut();
     let Some(hashes) = written else {

@@ -80,7 +80,7 @@ impl List {
         Self { source, model }
     }
 
-    pub fn instances<'a>(&'a self, lists: &'a Lists) -> Result<Instances<'a>, Error> {
+    pub fn instances<'a>(&'a self, lists: &'a Lists) -> Result<InstanceList<'a>, Error> {
         match &self.source {
             Source::Range(buffer, range) => {
                 with_vertices!(buffer, typed => typed.instances(range.clone()))

@@ -108,7 +108,7 @@ impl Setup {
         };
 
         call += ", with the list";
-        let mut pass = pass.with_instances(list.instances(&world.lists).unwrap());
+        let mut pass = pass.instanced(list.instances(&world.lists).unwrap());
         if let Some((location, value)) = self.passing_constant {
             call += &format!(" and {value:?} at {location}");
             let index = world.gl.attrib_index(location as u32).unwrap();

@@ -113,8 +113,8 @@ fn edit(world: &mut World, rng: &mut Rng) {
         3..7 => {
             let from = rng.usize(..world.indices.len());
             let buffer = &world.indices[from];
-            let call = format!("streams[{number}].set_index_buffer(indices[{from}])");
-            let work = || with_indices!(buffer, typed => stream.set_index_buffer(gl, typed));
+            let call = format!("streams[{number}].set_fixed_indices(indices[{from}])");
+            let work = || with_indices!(buffer, typed => stream.set_fixed_indices(gl, typed));
             stage.expect(true, call, work);
             let contents = buffer.contents.clone();
             model.indices = Some(Indices { contents, restart_index: buffer.restart_index() });
@@ -175,9 +175,9 @@ fn draw(world: &mut World, rng: &mut Rng) {
 
     let number = if rng.u32(..30) == 0 { 1 - from } else { from };
     let mut model = world.streams[number].model.clone();
-    let vertices = (pushed.vertices.len() / size_of::<Corner>()) as u32;
+    assert_eq!(pushed.batch.vertex_count() as usize, pushed.vertices.len() / size_of::<Corner>());
     model.bindings[0].buffer = Some(shared(pushed.vertices));
-    let is_indexed = pushed.indices.is_some();
+    let uses_fixed_indices = pushed.indices.is_none() && model.indices.is_some();
     if let Some(indices) = pushed.indices {
         model.indices = Some(Indices { contents: shared(indices), restart_index: RESTART });
     }
@@ -189,14 +189,14 @@ fn draw(world: &mut World, rng: &mut Rng) {
     let draw = request.to_draw();
     let call = format!("streams[{number}].draw_with(batch {which}, {request:?})");
 
-    // All of a batch without indices is its vertices, even if there are fixed indices.
-    if !is_indexed && matches!(request.extent, Extent::All) {
-        request.extent = Extent::Arrays(0..vertices);
-    }
+    let lacks_range = uses_fixed_indices && matches!(request.extent, Extent::All);
     let mut prediction = setup.predict(world, &[request]);
     if let Ok(picture) = &mut prediction {
         // A range that lies outside the batch may be refused even if nothing would be drawn.
         picture.may_be_refused |= draw != Draw::all() && picture.hashes.is_empty();
+    }
+    if lacks_range {
+        prediction = Err(Stop::Refused("fixed indices need a range"));
     }
     if pushed.is_stale || number != from {
         prediction = Err(Stop::Refused("the batch is of another frame or stream"));

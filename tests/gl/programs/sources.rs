@@ -102,7 +102,12 @@ fn several_sources_make_one_stage_and_each_keeps_its_lines() {
     let version = super::version(&gl);
     let corner = "\u{feff}// é\r\nvec2 corner(int n) { return vec2(n % 2, n / 2) * SIZE - 1.0; }";
     let build = |sources: &[&str]| {
-        Program::builder("", WHITE).stage_sources(ShaderStage::Vertex, sources).build(&gl)
+        let (main, preludes) = sources.split_last().unwrap();
+        let mut builder = Program::builder(main, WHITE).prelude(ShaderStage::Geometry, "ignored");
+        for prelude in preludes {
+            builder = builder.prelude(ShaderStage::Vertex, prelude);
+        }
+        builder.build(&gl)
     };
     for (first, last) in [("", ""), (version, ""), ("", version), (version, version)] {
         let defines = format!("{first}\n#extension GL_NOT_there : warn\n#define SIZE 4.0 // big");

@@ -1,7 +1,7 @@
 //! Transform feedback, from a format and into one.
 
 use glattrib::{
-    Attachment, Capture, Draw, Error, Mesh, Primitive, ScalarType, VertexArray, VertexBuffer,
+    Attachment, CaptureTarget, Draw, Error, Mesh, Primitive, ScalarType, VertexArray, VertexBuffer,
 };
 
 use super::{
@@ -27,7 +27,7 @@ pub(super) fn source(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Result<(
         }
         let words = input.words() as usize;
         let target = VertexBuffer::<u8>::zeroed(gl, 4 * words * (1 + samples.len()))?;
-        gl.pass().capture(&program, &array, Capture::new(&target).offset(1).draw(draw))?;
+        gl.pass().capture_with(&program, &array, CaptureTarget::new(&target).offset(1), draw)?;
         let captured = target.read(gl, 4 * words..)?;
         canvas.expect_captured(
             &format!("{rate:?}"),

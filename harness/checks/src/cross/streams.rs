@@ -40,7 +40,7 @@ pub(super) fn frames(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Result<(
 pub(super) fn with_bases(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Result<(), Error> {
     let gl = subject.gl;
     let mut stream = vertex_stream(subject)?;
-    stream.set_index_buffer(gl, &IndexBuffer::new(gl, &[7_u32, 3, 0, 1])?)?;
+    stream.set_fixed_indices(gl, &IndexBuffer::new(gl, &[7_u32, 3, 0, 1])?)?;
     for frame in 0..2 {
         let first = 11 * frame;
         let batch = stream.push_indexed(gl, &subject.vertices(0..8, first), &[1, 2, 0])?;
@@ -75,7 +75,7 @@ pub(super) fn instances(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Resul
         canvas.expect(
             &format!("frame {frame}"),
             Point::instances(0..2, samples),
-            |pass, program| pass.with_instances(list).draw(program, &mesh),
+            |pass, program| pass.instanced(list).draw(program, &mesh),
         )?;
 
         let first = 7 * frame + 1;
@@ -85,7 +85,7 @@ pub(super) fn instances(subject: &Subject<'_>, canvas: &mut Canvas<'_>) -> Resul
         points.extend(Point::instances(6..7, first..first + 2));
         canvas.expect(&format!("frame {frame}, pooled"), points, |pass, program| {
             let meshes = [(left, 2..5), (right, 0..2)];
-            pool.draw_instanced(&mut pass.with_instances(list), program, &meshes)
+            pool.draw_instanced(&mut pass.instanced(list), program, &meshes)
         })?;
         lists.next_frame(gl)?;
     }
