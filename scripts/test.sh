@@ -10,17 +10,24 @@ rust=$(rustc --version | cut -d. -f2)
 features=glam-034,mint-05
 # nalgebra needs Rust 1.89.
 [ "$rust" -lt 89 ] || features+=,nalgebra-035
-library() { cargo test --quiet --package glattrib --package glattrib-cpu-tests "$@"; }
-driver() { cargo test --quiet --package glattrib-gl-tests --features "$features" "$@"; }
+
+# Every group names the same packages and features, so that cargo builds what they share only once.
+# Each then picks its own targets, and so builds nothing that only another group uses.
+packages=(--package glattrib)
+for group in cpu gl system ui; do
+  packages+=(--package "glattrib-$group-tests")
+done
+# The guide uses meshopt, which needs Rust 1.87.
+[ "$rust" -lt 87 ] || [ "$(uname -s)" != Linux ] || packages+=(--package glattrib-guide-tests)
+tests() { cargo test --quiet "${packages[@]}" --features "$features" "$@"; }
 # The maths crates add nothing that depends on the optimiser.
-release() { cargo test --quiet --release --package glattrib-gl-tests --package glattrib-cpu-tests; }
+optimised() { cargo test --quiet "${packages[@]}" --config scripts/optimised.toml --test cpu --test gl; }
 
 if [ "$(uname -s)" != Linux ]; then
   echo "The driver profiles need Mesa on Linux. Testing this machine's own driver."
   # The doctests need EGL.
-  library --tests
-  driver
-  release
+  tests --lib --test cpu --test gl
+  optimised
   exit
 fi
 
@@ -34,18 +41,17 @@ done
 # The name is what the context must turn out to be. The rest is the environment that makes it so.
 profile() {
   echo "== $1"
-  (export TEST_PROFILE="$1" "${@:2}" && driver)
+  (export TEST_PROFILE="$1" "${@:2}" && tests --test gl)
 }
 
 echo "== the library and its manual"
-library
-# The guide uses meshopt, which needs Rust 1.87.
-[ "$rust" -lt 87 ] || cargo test --quiet --package glattrib-guide-tests
+tests --lib --test cpu
+tests --doc
 echo "== the examples"
-cargo test --quiet --package glattrib-system-tests
+tests --test system
 if [ "$rust" = 95 ]; then
   echo "== compile errors"
-  cargo test --quiet --package glattrib-ui-tests
+  tests --test ui
 else
   echo "tests/ui records the messages of Rust 1.95, so it is left out with this compiler."
 fi
@@ -62,6 +68,6 @@ profile "zink 4.6 core dsa" GALLIUM_DRIVER=zink
 profile "llvmpipe 3.2 es binding" GLATTRIB_API=gles
 profile "llvmpipe 3.0 es pointer" GLATTRIB_API=gles MESA_GLES_VERSION_OVERRIDE=3.0
 
-echo "== release build"
-release
+echo "== optimised, without debug assertions"
+optimised
 echo "All tests passed."

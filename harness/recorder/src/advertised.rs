@@ -6,9 +6,16 @@ use glattrib::{Api, DriverInfo, sys};
 
 /// A function that a version or an extension brings.
 struct Grant {
-    /// The `<feature>` or `<extension>` tag, and the `<require>` tag within it.
-    tags: [&'static str; 2],
+    source: Source,
+    /// The API of its `<require>` tag, if that holds for only one.
+    only_api: Option<&'static str>,
     function: &'static str,
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    Version { api: &'static str, number: &'static str },
+    Extension { name: &'static str },
 }
 
 fn attribute(tag: &'static str, name: &str) -> Option<&'static str> {
@@ -18,13 +25,24 @@ fn attribute(tag: &'static str, name: &str) -> Option<&'static str> {
 /// The registry has one tag on each line.
 static GRANTS: LazyLock<Vec<Grant>> = LazyLock::new(|| {
     let xml = std::str::from_utf8(khronos_api::GL_XML).expect("the registry is UTF-8");
-    let (mut tags, mut grants) = ([""; 2], Vec::new());
+    let mut grants = Vec::new();
+    let mut source = Source::Extension { name: "" };
+    let mut only_api = None;
+    let mut is_required = false;
     for line in xml[xml.find("<feature ").unwrap_or(0)..].lines().map(str::trim) {
+        let value = |name: &str| attribute(line, name).expect("the tag has this attribute");
         match line.split([' ', '>']).next() {
-            Some("<feature" | "<extension") => tags[0] = line,
-            Some("<require" | "<remove") => tags[1] = line,
-            Some("<command") if tags[1].starts_with("<require") => {
-                grants.extend(attribute(line, "name").map(|function| Grant { tags, function }));
+            Some("<feature") => {
+                source = Source::Version { api: value("api"), number: value("number") }
+            }
+            Some("<extension") => source = Source::Extension { name: value("name") },
+            Some("<require") => {
+                is_required = true;
+                only_api = attribute(line, "api");
+            }
+            Some("<remove") => is_required = false,
+            Some("<command") if is_required => {
+                grants.push(Grant { source, only_api, function: value("name") });
             }
             _ => {}
         }
@@ -45,12 +63,12 @@ pub fn advertised(gl: &sys::Gl, info: &DriverInfo) -> HashSet<&'static str> {
     };
     let api = if info.api == Api::Gl { "gl" } else { "gles2" };
     let version = format!("{}.{}", info.version.0, info.version.1);
-    let applies = |&&Grant { tags: [source, require], .. }: &&Grant| {
-        let present = match attribute(source, "number") {
-            Some(number) => attribute(source, "api") == Some(api) && *number <= *version,
-            None => attribute(source, "name").is_some_and(|name| extensions.contains(name)),
+    let applies = |grant: &&Grant| {
+        let is_present = match grant.source {
+            Source::Version { api: of, number } => of == api && *number <= *version,
+            Source::Extension { name } => extensions.contains(name),
         };
-        present && attribute(require, "api").is_none_or(|only| only == api)
+        is_present && grant.only_api.is_none_or(|only| only == api)
     };
     let mut functions: HashSet<_> =
         GRANTS.iter().filter(applies).map(|grant| grant.function).collect();
