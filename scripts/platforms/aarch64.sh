@@ -14,6 +14,4 @@ cargo test --quiet --release --target $target --package glattrib-cpu-tests
 export __EGL_VENDOR_LIBRARY_FILENAMES=$root/usr/share/glvnd/egl_vendor.d/50_mesa.json
 # Most of the time goes on llvmpipe's compiler, so its optimiser is left out.
 export GALLIVM_PERF=nopt
-# The back ends do not differ by architecture, and each takes minutes under QEMU.
-export GLATTRIB_BACKEND=dsa
 check_driver '^system: +linux on aarch64' '^context: .* on llvmpipe' -- --release --target $target

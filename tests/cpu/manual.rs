@@ -1,4 +1,5 @@
-//! The tables in docs/ say what the code does. Their blocks of Rust run as doctests.
+//! The tables in docs/ say what the code does, and the links there work. The blocks of Rust run as
+//! doctests.
 
 use std::{
     collections::BTreeMap,
@@ -147,6 +148,39 @@ fn every_item_that_a_page_names_exists() {
                 source.contains(owner) && forms.iter().any(|form| source.contains(form))
             };
             assert!(library.iter().any(defines), "{}: {owner}::{item}", path.display());
+        }
+    }
+}
+
+/// The names by which a link can point at the headings of a page.
+fn anchors(text: &str) -> Vec<String> {
+    let mut anchors = Vec::new();
+    for heading in text.lines().filter(|line| line.starts_with('#')) {
+        let mut title = heading.to_lowercase();
+        title.retain(|c| c.is_alphanumeric() || " -_".contains(c));
+        anchors.push(title.trim().replace(' ', "-"));
+    }
+    anchors
+}
+
+#[test]
+fn every_link_and_picture_leads_somewhere() {
+    let mut pages = files(&root().join("docs"), "md");
+    pages.extend([root().join("README.md"), root().join("CONTRIBUTING.md")]);
+    for path in pages {
+        let text = fs::read_to_string(&path).unwrap();
+        for rest in text.split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            if link.starts_with("https://") {
+                continue;
+            }
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(target.exists(), "{}: {link}", path.display());
+            if !anchor.is_empty() {
+                let anchors = anchors(&fs::read_to_string(target).unwrap());
+                assert!(anchors.contains(&anchor.to_string()), "{}: {link}", path.display());
+            }
         }
     }
 }
