@@ -37,6 +37,9 @@ export LIBGL_ALWAYS_SOFTWARE=1 XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp
 for mesa in /usr/share/glvnd/egl_vendor.d/*mesa.json; do
   [ ! -e "$mesa" ] || export __EGL_VENDOR_LIBRARY_FILENAMES=$mesa
 done
+# The tests draw a few pixels with each of thousands of shaders, so llvmpipe's optimiser and threads
+# only double their time. scripts/platforms.sh runs them with Mesa's own settings.
+export GALLIVM_PERF=nopt LP_NUM_THREADS=0
 
 # The name is what the context must turn out to be. The rest is the environment that makes it so.
 profile() {
