@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 source scripts/packages.sh
 source scripts/platforms/shared/downloads.sh
 
-released=324057061a39e884a294ba07edf21fa87ef53a43
+released=5662d630cd51e5a051b0792e5d35eb1a9424c99b
 # It reads the rustdoc JSON of Rust 1.95.
 tool_version=0.52.0
 
@@ -20,14 +20,18 @@ work=$PWD/target/api
 mkdir -p "$work"
 
 # list_api FOLDER
-# Prints an item to a line. It leaves out what no stable program can rely on: that a trait is not
-# implemented, and the compiler's own unstable traits.
+# Prints an item to a line, for each published library that the folder has. It leaves out what no
+# stable program can rely on: that a trait is not implemented, and the compiler's own unstable traits.
 list_api() {
-  rm -f "$work/build/doc/glattrib.json"
-  (cd "$1" && RUSTC_BOOTSTRAP=1 cargo rustdoc --quiet --package glattrib --lib --all-features \
-    --target-dir "$work/build" -- -Z unstable-options --output-format json)
-  "$tool" --omit blanket-impls --rustdoc-json "$work/build/doc/glattrib.json" |
-    grep -Ev '^impl.* (!core::|core::marker::(Freeze|UnsafeUnpin) for )' | sort -u
+  local package json packages=(glattrib)
+  [ ! -d "$1/gltf" ] || packages+=(glattrib-gltf)
+  for package in "${packages[@]}"; do
+    json=$work/build/doc/${package//-/_}.json
+    rm -f "$json"
+    (cd "$1" && RUSTC_BOOTSTRAP=1 cargo rustdoc --quiet --package "$package" --lib --all-features \
+      --target-dir "$work/build" -- -Z unstable-options --output-format json)
+    "$tool" --omit blanket-impls --rustdoc-json "$json"
+  done | grep -Ev '^impl.* (!core::|core::marker::(Freeze|UnsafeUnpin) for )' | sort -u
 }
 
 # A shallow clone lacks the commit.

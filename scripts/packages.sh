@@ -12,7 +12,18 @@ need_packages() {
     echo "No apt here. If what follows fails, install your system's equivalents of: $*" >&2
     return 0
   fi
+  with_dpkg_locked install_missing "$@"
+}
 
+# with_dpkg_locked COMMAND...
+# Scripts run side by side, and none may see a package that another has half installed.
+with_dpkg_locked() (
+  exec 8</var/lib/dpkg
+  flock 8
+  "$@" 8<&-
+)
+
+install_missing() {
   local package missing=() sudo=()
   command -v cc >/dev/null || missing+=(build-essential)
   for package in "$@"; do

@@ -6,27 +6,16 @@ source scripts/packages.sh
 need_packages "${DRIVER_PACKAGES[@]}" "${WINDOW_PACKAGES[@]}" \
   mesa-vulkan-drivers xvfb xauth xdotool x11-apps assimp-testmodels gltfpack g++
 
-rust=$(rustc --version | cut -d. -f2)
-features=glam-034,mint-05
-# nalgebra needs Rust 1.89.
-[ "$rust" -lt 89 ] || features+=,nalgebra-035
+source scripts/servers.sh
+source scripts/suite.sh
 
-# Every group names the same packages and features, so that cargo builds what they share only once.
-# Each then picks its own targets, and so builds nothing that only another group uses.
-packages=(--package glattrib)
-for group in cpu gl system ui; do
-  packages+=(--package "glattrib-$group-tests")
-done
-# The guide uses meshopt, which needs Rust 1.87.
-[ "$rust" -lt 87 ] || [ "$(uname -s)" != Linux ] || packages+=(--package glattrib-guide-tests)
-tests() { cargo test --quiet "${packages[@]}" --features "$features" "$@"; }
 # The maths crates add nothing that depends on the optimiser.
-optimised() { cargo test --quiet "${packages[@]}" --config scripts/optimised.toml --test cpu --test gl; }
+optimised() { cargo test --quiet "${SUITE[@]}" --config scripts/optimised.toml --test cpu --test gl; }
 
 if [ "$(uname -s)" != Linux ]; then
   echo "The driver profiles need Mesa on Linux. Testing this machine's own driver."
   # The doctests need EGL.
-  tests --lib --test cpu --test gl
+  tests --lib --test cpu --test gltf --test gl --test window
   optimised
   exit
 fi
@@ -37,22 +26,19 @@ export LIBGL_ALWAYS_SOFTWARE=1 XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp
 for mesa in /usr/share/glvnd/egl_vendor.d/*mesa.json; do
   [ ! -e "$mesa" ] || export __EGL_VENDOR_LIBRARY_FILENAMES=$mesa
 done
-# The tests draw a few pixels with each of thousands of shaders, so llvmpipe's optimiser and threads
-# only double their time. scripts/platforms.sh runs them with Mesa's own settings.
-export GALLIVM_PERF=nopt LP_NUM_THREADS=0
-
-# The name is what the context must turn out to be. The rest is the environment that makes it so.
-profile() {
-  echo "== $1"
-  (export TEST_PROFILE="$1" "${@:2}" && tests --test gl)
-}
+hurry_llvmpipe
 
 echo "== the library and its manual"
-tests --lib --test cpu
+tests --lib --test cpu --test gltf
 tests --doc
 echo "== the examples"
+build_examples
 tests --test system
-if [ "$rust" = 95 ]; then
+echo "== windows, through GLX and through EGL"
+export TEST_SAMPLES=4
+TEST_WINDOWS="x11 glx gl" on_x11 tests --test window
+TEST_WINDOWS="x11 egl gl" on_x11 -extension GLX tests --test window
+if [ "$RUST_MINOR" = 95 ]; then
   echo "== compile errors"
   tests --test ui
 else
@@ -63,6 +49,7 @@ no_4_4="-GL_ARB_direct_state_access -GL_ARB_buffer_storage"
 no_4_2="$no_4_4 -GL_ARB_vertex_attrib_binding -GL_ARB_base_instance"
 no_4_2+=" -GL_ARB_vertex_type_10f_11f_11f_rev -GL_ARB_multi_draw_indirect"
 profile "llvmpipe 4.5 core dsa" MESA_GL_VERSION_OVERRIDE=4.5
+profile "llvmpipe 4.5 core dsa" mesa_glthread=true
 profile "llvmpipe 4.5 compatibility dsa" MESA_GL_VERSION_OVERRIDE=4.5COMPAT
 profile "llvmpipe 4.3 core binding" MESA_GL_VERSION_OVERRIDE=4.3 MESA_EXTENSION_OVERRIDE="$no_4_4"
 profile "llvmpipe 4.1 core pointer" MESA_GL_VERSION_OVERRIDE=4.1 MESA_EXTENSION_OVERRIDE="$no_4_2"

@@ -86,6 +86,12 @@ capabilities! {
     Debug: (4, 3) ["GL_KHR_debug"], (3, 2) ["GL_KHR_debug"];
     /// Capturing into vertices that have padding or skipped fields.
     CaptureGaps: (4, 0) ["GL_ARB_transform_feedback3"], never [];
+    /// Drawing what a capture wrote, where only the GPU knows how much that is.
+    FeedbackDraw: (4, 0) ["GL_ARB_transform_feedback2"], never [];
+    /// A number of draw commands that is read from a buffer.
+    IndirectCount: (4, 6) ["GL_ARB_indirect_parameters"], never [];
+    /// Compute shaders, with which a scene's objects are chosen on the GPU.
+    ComputeShaders: (4, 3) [], (3, 1) [];
 }
 
 impl Capability {

@@ -2,7 +2,7 @@
 //! the driver misread or overrun a buffer.
 //!
 //! It runs on OpenGL 3.3 to 4.6, OpenGL ES 3.0 to 3.2 and WebGL 2, beside your other GL code.
-//! Textures, framebuffers, render state and windows stay yours.
+//! Textures, framebuffers and render state stay yours.
 //!
 //! ```
 //! use glattrib::{Headless, Mesh, Program, Unorm8, Vertex};
@@ -13,7 +13,7 @@
 //!     color: [Unorm8; 4], // in vec4, from 4 bytes
 //! }
 //!
-//! let gl = Headless::new(64, 64)?; // or `Context::load`, for a context of your own
+//! let gl = Headless::new(64, 64)?; // or `Windowed::new`, or `Context::load`
 //! let program = Program::new(
 //!     &gl,
 //!     &Corner::layout(),
@@ -30,17 +30,42 @@
 //! # Ok::<(), glattrib::Error>(())
 //! ```
 //!
-//! # Where to look
+//! # The six names to start with
+//!
+//! | name | what it is |
+//! |---|---|
+//! | [`Vertex`](macro@Vertex) | the derive that makes a struct a vertex or an instance |
+//! | [`Context`] | the GL context. `Windowed` and `Headless` each give one, and [`Context::load`] takes yours |
+//! | [`Program`] | shaders that have been linked for your structs |
+//! | [`Mesh`] | vertices and indices on the GPU |
+//! | [`Pass`] | what draws, from [`Context::pass`] |
+//! | [`Error`] | what any call returns in place of a wrong picture. It says how to mend the cause |
+//!
+//! The [guide](manual::guide) has tested code for each task. The rest of the [`manual`] covers
+//! [safety](manual::safety), [sharing a context](manual::sharing) with other GL code, and
+//! [porting](manual::porting) from glium or glow.
+//!
+//! # A mesh, a pool, a stream or a scene
+//!
+//! | what you have | take | a frame costs |
+//! |---|---|---|
+//! | some models that stay | a [`Mesh`] for each | a draw for each |
+//! | many meshes of one vertex type that come and go, such as a world's chunks | a [`MeshPool`] | one call for any list of them |
+//! | vertices or instances that are new in each frame, such as a UI or sprites | a [`Stream`] | a copy, and a draw for each batch |
+//! | objects that each have a pooled mesh and some data, listed anew in each frame | a [`FrameScene`] | a sort, a copy and one call |
+//! | such objects that mostly stay, or that the GPU culls | a [`Scene`] | a copy of what changed, and one call |
+//!
+//! # Where else to look
 //!
 //! | to | use |
 //! |---|---|
-//! | describe a vertex | [`#[derive(Vertex)]`](macro@Vertex), with the field types under [`Attribute`] |
-//! | describe one at run time | [`Layout`], [`Field`], [`VertexFormat`], [`AnyFormat`] |
-//! | use your engine's context | [`Context::load`], [`Context::save_state`], [`Program::adopt`] |
-//! | upload | [`Mesh`], or [`VertexBuffer`], [`IndexBuffer`] and [`VertexArray`] |
-//! | draw | [`Program`], [`Pass`], [`Draw`] |
-//! | draw many meshes in one call | [`MeshPool`] |
-//! | draw what changes every frame | [`Stream`], [`VertexBuffer::dynamic`], [`Pass::instanced`] |
+//! | choose a field's type | [`Attribute`], and the page on [formats](manual::formats) |
+//! | describe a vertex at run time | [`Layout`], [`Field`], [`VertexFormat`], [`AnyFormat`] |
+//! | share your engine's context | [`Context::save_state`], [`Program::adopt`] |
+//! | use several buffers | [`VertexBuffer`], [`IndexBuffer`], [`VertexArray`] |
+//! | build a mesh on another thread | [`MeshData`] |
+//! | load a glTF file | the crate `glattrib-gltf` |
+//! | draw a part, or with instances | [`Draw`], [`Pass::instanced`] |
 //! | compute vertices on the GPU | [`Pass::capture`] |
 //! | make vertices smaller | [`Fit`], [`convert_vertices`], [`pack`] |
 //! | port C code | [`VertexArray::set_pointer`], [`Pass::set_constant`], or search for the GL name |
@@ -51,6 +76,7 @@
 //!
 //! | feature | adds |
 //! |---|---|
+//! | `winit-030` | `Windowed`, a window of winit 0.30 with a context. It turns on `headless` too |
 //! | `headless` | `Headless`, a windowless context through EGL |
 //! | `webgl` | `Context::from_webgl`, for WebGL 2 on `wasm32-unknown-unknown` |
 //! | `glam-034`, `mint-05`, `nalgebra-035` | that crate's vectors and matrices as fields, constants and uniforms |
@@ -62,6 +88,7 @@
 pub mod sys;
 
 mod capability;
+mod command;
 mod format;
 
 mod types;
@@ -71,11 +98,16 @@ pub mod pack;
 mod layout;
 mod value;
 
+mod convert;
+
 mod driver;
 
+mod mesh_data;
 mod shadow;
 
 mod error;
+
+mod wiring;
 
 mod context;
 
@@ -86,17 +118,28 @@ mod array;
 
 mod pass;
 
+mod capture;
 mod mesh;
+
+mod scene;
 
 #[cfg(feature = "headless")]
 mod headless;
 #[cfg(all(feature = "webgl", target_arch = "wasm32"))]
 mod webgl;
+#[cfg(all(feature = "winit-030", not(target_arch = "wasm32")))]
+mod windowed;
+
+#[cfg(all(doc, not(doctest)))]
+pub mod manual;
 
 pub use array::{Attachment, Drawable, VertexArray};
 pub use buffer::{IndexBuffer, InstanceList, VertexBuffer};
 pub use capability::Capability;
-pub use context::{AttribIndex, BindingIndex, Context, Ownership};
+pub use capture::{CaptureTarget, Captured};
+pub use command::{ArraysCommand, ElementsCommand};
+pub use context::{AttribIndex, BindingIndex, Context, Ownership, StateGuard};
+pub use convert::{Fit, FittedField, convert_vertices};
 pub use driver::{
     Api, AttribState, Backend, DriverInfo, Limits, LoadError, Options, Primitive, ShaderStage,
     UniformBlock, Workaround,
@@ -193,19 +236,21 @@ pub use glattrib_derive::Vertex;
 pub use half::f16;
 #[cfg(feature = "headless")]
 pub use headless::{Headless, HeadlessBuilder};
-pub use layout::{
-    Attribute, Field, Fit, FittedField, Layout, LayoutError, Stride, Vertex, convert_vertices,
-    vertex_bytes,
-};
-pub use mesh::{Batch, Mesh, MeshId, MeshPool, MeshRange, Stream};
-pub use pass::{CaptureTarget, Captured, Draw, Pass, StateGuard};
-pub use program::{Program, ProgramBuilder, ShaderInput, UniformKey, UniformLocation};
+pub use layout::{Attribute, Field, Layout, LayoutError, Stride, Vertex, vertex_bytes};
+pub use mesh::{Batch, Mesh, MeshId, MeshPart, MeshPool, MeshRange, Stream};
+pub use mesh_data::MeshData;
+pub use pass::{Draw, Pass};
+pub use program::{Program, ProgramBuilder, UniformKey, UniformLocation};
+pub use scene::{FrameScene, ObjectId, Scene};
 pub use types::{
     Bgra8, Fixed, IndexValue, Narrowed, PackedSnorm, PackedSnormBgra, PackedSscaled, PackedUfloat,
     PackedUnorm, PackedUnormBgra, PackedUscaled, Scaled, Snorm8, Snorm16, Snorm32, Unorm8, Unorm16,
     Unorm32,
 };
 pub use value::{ConstantValue, ConstantValueF64, Leading, UniformValue, UniformValueF64};
+#[cfg(all(feature = "winit-030", not(target_arch = "wasm32")))]
+pub use windowed::{Windowed, WindowedBuilder};
+pub use wiring::ShaderInput;
 
 /// What the derive expands to. It is not public API.
 #[doc(hidden)]
@@ -214,14 +259,15 @@ pub mod __private {
     #[cfg(all(feature = "webgl", target_arch = "wasm32"))]
     pub use crate::driver::webgl::find_function as webgl_function;
     pub use crate::layout::{
-        GenericLayouts, Member, Normalized, Plain, StandIn, size_of_field, struct_layout,
-        write_attribute,
+        GenericLayouts, Member, Normalized, Origin, Plain, Stored, is_transparent, struct_layout,
+        wrap_slice,
     };
 }
 
 /// Runs the manual's code as doctests. tests/guide runs the guide's.
 #[cfg(doctest)]
-mod manual {
+mod pages {
+    #[cfg(feature = "winit-030")]
     #[doc = include_str!("../README.md")]
     struct Readme;
     #[doc = include_str!("../docs/gl-map.md")]

@@ -50,6 +50,7 @@ impl Context {
         context: &WebGl2RenderingContext,
     ) -> Result<Self, Error> {
         let web = WebGl::new(context);
+        let is_ready = web.readiness();
         let make_current = move || {
             web.make_current();
             if web.was_lost() { Err(Error::ContextLost {}) } else { Ok(()) }
@@ -57,7 +58,8 @@ impl Context {
         make_current()?;
         // SAFETY: the context is current now, and `make_current` keeps it so from here on. Whatever
         // other code does to it, the browser touches no memory of ours but the slices of a call.
-        let gl = unsafe { Self::load_with(options, webgl::find_function) }?;
+        let mut gl = unsafe { Self::load_with(options, webgl::find_function) }?;
+        gl.is_ready = is_ready;
         Ok(gl.with_make_current(Box::new(make_current)))
     }
 

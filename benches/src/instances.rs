@@ -122,7 +122,15 @@ fn dynamic_frames(
     Ok(())
 }
 
-pub fn measure(report: &mut Report) -> Result {
+pub fn streamed(report: &mut Report) -> Result {
+    measure(report, true)
+}
+
+pub fn dynamic(report: &mut Report) -> Result {
+    measure(report, false)
+}
+
+fn measure(report: &mut Report, is_streamed: bool) -> Result {
     let screen = Screen::new()?;
     let gl = screen.load()?;
     let layouts = [Corner::layout(), Instance::layout()];
@@ -141,9 +149,12 @@ pub fn measure(report: &mut Report) -> Result {
     let theirs = || raw_frames(gl.sys(), program.gl_name(), &raw, &lists);
     let pixels = lists[0].iter().map(Vec::len).sum();
 
-    let mut stream = Stream::new(&gl)?;
-    let ours = || streamed_frames(&gl, &program, &plain, &mut stream, &lists).expect("valid draws");
-    screen.race(report, "streamed_instances", pixels, ours, theirs)?;
+    if is_streamed {
+        let mut stream = Stream::new(&gl)?;
+        let ours =
+            || streamed_frames(&gl, &program, &plain, &mut stream, &lists).expect("valid draws");
+        return screen.race(report, "streamed_instances", pixels, ours, theirs);
+    }
     let ours = || dynamic_frames(&gl, &program, &with_buffers, &lists).expect("valid draws");
     screen.race(report, "dynamic_instances", pixels, ours, theirs)
 }

@@ -3,11 +3,15 @@
 mod build;
 mod debug;
 mod draws;
+mod expert;
 mod frames;
 mod growth;
 mod heap;
 mod instances;
 mod instructions;
+#[cfg(feature = "peers")]
+mod models;
+mod objects;
 #[cfg(feature = "peers")]
 mod packing;
 mod page;
@@ -20,6 +24,7 @@ mod scaling;
 mod scene;
 mod timing;
 mod transfers;
+mod world;
 
 use std::{
     env,
@@ -42,13 +47,22 @@ const GROUPS: &[(&str, Group)] = &[
     ("draws_noop", draws::measure),
     ("pool", pool::measure),
     ("pool_noop", pool::measure),
+    ("world", world::measure),
+    ("scenes", objects::measure),
+    ("scenes_noop", objects::measure),
+    ("expert", expert::measure),
+    ("expert_noop", expert::measure),
     ("upload", transfers::upload),
     ("stream", transfers::stream),
     ("stream_noop", transfers::stream),
-    ("instances", instances::measure),
-    ("instances_noop", instances::measure),
+    ("instances", instances::streamed),
+    ("instances_noop", instances::streamed),
+    ("dynamic", instances::dynamic),
+    ("dynamic_noop", instances::dynamic),
     #[cfg(feature = "peers")]
     ("packing", packing::measure),
+    #[cfg(feature = "peers")]
+    ("gltf", models::measure),
     ("memory", scaling::memory),
     ("scaling", scaling::measure),
     ("growth", growth::measure),
@@ -91,6 +105,10 @@ fn measure(arguments: &[&str]) -> Result {
         if name.ends_with("_noop") {
             let mut child = Command::new(env::current_exe()?);
             child.args(["--child", name]).args(frames::chosen().map(|(name, _)| name));
+            if name == "dynamic_noop" {
+                // With its thread, Mesa 22's no-op driver crashes when a busy buffer is invalidated.
+                child.env("GALLIUM_THREAD", "0");
+            }
             report.take_from(child.env("GALLIUM_NOOP", "1"))?;
         } else {
             group(&mut report)?;

@@ -102,6 +102,10 @@ impl Screen {
         self.0.sys()
     }
 
+    pub fn get_proc_address(&self, name: &std::ffi::CStr) -> *const std::ffi::c_void {
+        self.0.get_proc_address(name)
+    }
+
     #[cfg(feature = "peers")]
     pub fn function(&self, name: &str) -> *const std::ffi::c_void {
         self.0.get_proc_address(&std::ffi::CString::new(name).unwrap_or_default())

@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use glattrib::{Context, Mesh, Program, Stream, sys};
+use glattrib::{Context, Mesh, MeshData, Program, Stream, sys};
 
 use crate::{
     Report, Result,
@@ -31,24 +31,33 @@ pub fn upload(report: &mut Report) -> Result {
     let (screen, (vertices, indices)) = (Screen::new()?, large_mesh(1_000_000));
     let gl = screen.load()?;
     let ours = || Mesh::indexed(&gl, &vertices, &indices).expect("there is memory");
+    let data = MeshData::indexed(&vertices, &indices)?;
+    let prepared = || Mesh::from_data(&gl, &data).expect("there is memory");
     let raw = RawMesh::new(gl.sys(), &vertices, &indices, sys::STATIC_DRAW);
 
-    let (program, mesh) = (scene::program(&gl)?, ours());
-    let drawn = screen.picture(|| gl.pass().draw(&program, &mesh).expect("in range"))?;
+    let program = scene::program(&gl)?;
     // SAFETY: the array has these indices, and their vertices.
     let raw_drawn = screen.picture(|| unsafe {
+        gl.sys().UseProgram(program.gl_name());
         gl.sys().BindVertexArray(raw.array);
         gl.sys().DrawElements(sys::TRIANGLES, indices.len() as i32, sys::UNSIGNED_INT, ptr::null());
     })?;
-    check_same("upload", &drawn, &raw_drawn, (SIDE * SIDE) as usize)?;
 
-    let time_ours = || {
-        let seconds = screen.time(|| drop(ours()));
-        gl.collect_garbage();
-        seconds
-    };
-    let time_theirs = || raw::time_upload(&screen, &vertices, &indices);
-    report.ratio("upload_vs_raw", compare(60, time_ours, time_theirs));
+    let uploads: [(&str, &dyn Fn() -> Mesh<Corner>); 2] =
+        [("upload_vs_raw", &ours), ("prepared_upload_vs_raw", &prepared)];
+    for (name, upload) in uploads {
+        let mesh = upload();
+        let drawn = screen.picture(|| gl.pass().draw(&program, &mesh).expect("in range"))?;
+        check_same(name, &drawn, &raw_drawn, (SIDE * SIDE) as usize)?;
+
+        let time_ours = || {
+            let seconds = screen.time(|| drop(upload()));
+            gl.collect_garbage();
+            seconds
+        };
+        let time_theirs = || raw::time_upload(&screen, &vertices, &indices);
+        report.ratio(name, compare(60, time_ours, time_theirs));
+    }
     Ok(())
 }
 

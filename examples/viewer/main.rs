@@ -1,22 +1,25 @@
 //! Draws a glTF model, or with no argument a scene made in code.
 //!
-//! A model's bytes go to the GPU as they are in the file, described by run-time layouts. On the
-//! web, a model is opened by dropping it on the page.
+//! A model's vertices go to the GPU in the file's own formats, described by run-time layouts. Skins
+//! are shown in their rest pose, and morph targets at their default weights. On the web, a model is
+//! opened by dropping it on the page.
 
-mod accessor;
-mod file;
 mod model;
-mod nodes;
+mod placing;
+mod pose;
+mod report;
 mod scene;
 mod shading;
+mod shapes;
 
 use std::{error::Error, path::PathBuf, process::ExitCode};
 
 use clap::Parser;
 use glattrib::Context;
+use glattrib_gltf::{Loader, Model};
 use support::{DroppedFile, Frame, Host, Output, Result};
 
-use crate::{file::File, model::Model, scene::Scene};
+use crate::{model::Uploaded, scene::Scene};
 
 /// Draws a glTF model, or a scene made in code. Drag to orbit, scroll to zoom, Escape to quit.
 #[derive(Parser)]
@@ -37,15 +40,16 @@ fn view(Arguments { model, output }: Arguments) -> Result {
     // A file that cannot be read needs no window.
     let mut named = None;
     if let Some(path) = model {
-        let name = path.display().to_string();
-        named = Some((File::open(&path).map_err(|error| in_file(&name, error))?, name));
+        // The user has named the file, and its buffers go nowhere but to the screen.
+        let model = Loader::new().allow_outside_folder(true).open(&path)?;
+        named = Some((model, path.display().to_string()));
     }
     support::run_with("viewer", &output, move |gl| match (&gl.dropped_file, &named) {
         (Some(DroppedFile { name, bytes }), _) => {
-            let file = File::parse(bytes.to_vec(), None).map_err(|error| in_file(name, error))?;
-            show_model(gl, &file, name.clone())
+            let model = Model::from_bytes(&**bytes).map_err(|error| in_file(name, error.into()))?;
+            show_model(gl, &model, name.clone())
         }
-        (None, Some((file, name))) => show_model(gl, file, name.clone()),
+        (None, Some((model, name))) => show_model(gl, model, name.clone()),
         (None, None) => show_scene(gl),
     })
 }
@@ -60,8 +64,8 @@ fn show_scene(gl: &Host<'_>) -> Result<Draw> {
     Ok(Box::new(move |gl, frame| scene.draw(gl, frame)))
 }
 
-fn show_model(gl: &Context, file: &File, name: String) -> Result<Draw> {
-    let model = Model::new(gl, file).map_err(|error| in_file(&name, error))?;
+fn show_model(gl: &Context, model: &Model, name: String) -> Result<Draw> {
+    let model = Uploaded::new(gl, model).map_err(|error| in_file(&name, error))?;
     Ok(Box::new(move |gl, frame| model.draw(gl, frame).map_err(|error| in_file(&name, error))))
 }
 

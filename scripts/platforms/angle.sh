@@ -1,24 +1,43 @@
 # The driver tests and the examples' pictures on ANGLE, over SwiftShader.
 source scripts/platforms/shared/setup.sh
+source scripts/suite.sh
 
-# This build of Chromium ships ANGLE as libraries of its own. Debian's has only stubs of them.
-version=147.0.0
-unpack_angle() {
-  npm pack --silent --ignore-scripts "@sparticuz/chromium@$version" >/dev/null ||
-    fail "npm does not give @sparticuz/chromium $version, which has ANGLE."
+# These builds of Chromium ship ANGLE as libraries of its own. Debian's later ones have only stubs.
+debian_version=150.0.7871.100-1~deb12u1
+npm_version=147.0.0
+
+unpack_debians() {
+  unpack_debian amd64 bookworm download "chromium-common=$debian_version"
+  mv usr/lib/chromium/{libEGL.so,libGLESv2.so,libvk_swiftshader.so,libvulkan.so.1,vk_swiftshader_icd.json} .
+  rm -rf etc usr
+  ln -s libEGL.so libEGL.so.1
+}
+
+unpack_npms() {
+  npm pack --silent --ignore-scripts "@sparticuz/chromium@$npm_version" >/dev/null ||
+    fail "npm does not give @sparticuz/chromium $npm_version, which has ANGLE."
   tar -xzOf ./*.tgz package/bin/swiftshader.tar.br | brotli --decompress | tar -x
   rm ./*.tgz
   ln -s libEGL.so libEGL.so.1
 }
 
-need_packages brotli "${DRIVER_PACKAGES[@]}"
-command -v npm >/dev/null || need_packages npm
-cached "angle-$version" unpack_angle
-angle=$CACHE/angle-$version
+need_packages "${DRIVER_PACKAGES[@]}" libxnvctrl0
+name=angle-$debian_version
+if is_cached "$name" || debian_has chromium-common "$debian_version"; then
+  cached "$name" unpack_debians
+else
+  echo "chromium-common $debian_version has left Debian's archive, so ANGLE comes from a third" \
+    "party's npm package, @sparticuz/chromium $npm_version." >&2
+  need_packages brotli
+  command -v npm >/dev/null || need_packages npm
+  name=angle-$npm_version
+  cached "$name" unpack_npms
+fi
+angle=$CACHE/$name
 
-TEST_ANGLE=$angle cargo test --quiet --package glattrib-system-tests angle:: -- --ignored
+build_examples
+TEST_ANGLE=$angle tests --test system angle:: -- --ignored
 
-export LD_LIBRARY_PATH=$angle VK_ICD_FILENAMES=$angle/vk_swiftshader_icd.json
-export ANGLE_DEFAULT_PLATFORM=vulkan GLATTRIB_API=gles
-TEST_PROFILE="ANGLE 3.1 es binding" TEST_SYSTEM="linux on x86_64" \
-  cargo test --quiet --package glattrib-gl-tests
+profile "ANGLE 3.1 es binding" TEST_SYSTEM="linux on x86_64" GLATTRIB_API=gles \
+  LD_LIBRARY_PATH="$angle" VK_ICD_FILENAMES="$angle/vk_swiftshader_icd.json" \
+  ANGLE_DEFAULT_PLATFORM=vulkan

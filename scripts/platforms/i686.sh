@@ -7,4 +7,5 @@ libraries=/usr/i686-linux-gnu/lib
 need_rust_target $target i686-linux-gnu-gcc \
   "$PWD/scripts/platforms/shared/run-elf.sh" 80386 $libraries/ld-linux.so.2 --library-path $libraries
 
-cargo test --quiet --target $target --tests --package glattrib --package glattrib-cpu-tests
+cargo test --quiet --target $target --tests \
+  --package glattrib --package glattrib-cpu-tests --package glattrib-gltf

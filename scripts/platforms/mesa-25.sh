@@ -1,5 +1,6 @@
 # The driver tests on Mesa 25's llvmpipe and zink.
 source scripts/platforms/shared/setup.sh
+source scripts/suite.sh
 
 need_packages "${DRIVER_PACKAGES[@]}" mesa-vulkan-drivers
 cached mesa-25 unpack_debian amd64 bookworm-backports install \
@@ -12,5 +13,8 @@ export __EGL_VENDOR_LIBRARY_FILENAMES=$root/usr/share/glvnd/egl_vendor.d/50_mesa
 VK_ICD_FILENAMES=$(echo "$root"/usr/share/vulkan/icd.d/lvp_icd*.json)
 export VK_ICD_FILENAMES TEST_VERSION="Mesa 25." TEST_SYSTEM="linux on x86_64"
 
-TEST_PROFILE="llvmpipe 4.5 core dsa" cargo test --quiet --package glattrib-gl-tests
-TEST_PROFILE="zink 4.6 core dsa" GALLIUM_DRIVER=zink cargo test --quiet --package glattrib-gl-tests
+profile "llvmpipe 4.5 core dsa" GALLIUM_DRIVER=llvmpipe
+hurry_llvmpipe
+profile "zink 4.6 core dsa" GALLIUM_DRIVER=zink
+# As on the Raspberry Pi, no indirect draw can be captured here.
+profile "zink 3.1 es binding" GALLIUM_DRIVER=zink GLATTRIB_API=gles MESA_GLES_VERSION_OVERRIDE=3.1

@@ -3,6 +3,7 @@ use std::{fmt, rc::Rc};
 use crate::{
     buffer::{Storage, VertexBuffer},
     layout::{Layout, Stride, Vertex},
+    wiring::Reading,
 };
 
 /// A buffer and how to read it, for [`VertexArray::attach`](super::VertexArray::attach).
@@ -30,15 +31,9 @@ use crate::{
 #[must_use = "pass it to `VertexArray::attach`"]
 pub struct Attachment {
     pub(super) buffer: Rc<Storage>,
-    pub(super) layout: Layout,
-    /// Whether `layout` is that of the buffer's vertex type.
+    pub(super) reading: Reading,
+    /// Whether the layout is that of the buffer's vertex type.
     has_own_layout: bool,
-    pub(super) name: Option<String>,
-    pub(super) location: Option<u32>,
-    pub(super) offset: usize,
-    pub(super) stride: Option<Stride>,
-    pub(super) count: Option<usize>,
-    pub(super) divisor: u32,
 }
 
 impl Attachment {
@@ -49,49 +44,55 @@ impl Attachment {
 
     /// Reads all of `buffer`, per vertex, in `layout`.
     pub(crate) fn of_storage(buffer: &Rc<Storage>, layout: &Layout) -> Self {
-        Self {
-            buffer: buffer.clone(),
+        let reading = Reading {
             layout: layout.clone(),
-            has_own_layout: false,
             name: None,
             location: None,
             offset: 0,
             stride: None,
             count: None,
             divisor: 0,
-        }
+        };
+        Self { buffer: buffer.clone(), reading, has_own_layout: false }
     }
 
     /// Reads the bytes in another layout than the buffer's own.
-    pub fn layout(self, layout: &Layout) -> Self {
-        Self { layout: layout.clone(), has_own_layout: false, ..self }
+    pub fn layout(mut self, layout: &Layout) -> Self {
+        self.reading.layout = layout.clone();
+        self.has_own_layout = false;
+        self
     }
 
     /// Names the first field, which in a buffer of bare attributes is the only one.
-    pub fn name(self, name: &str) -> Self {
-        Self { name: Some(name.to_owned()), ..self }
+    pub fn name(mut self, name: &str) -> Self {
+        self.reading.name = Some(name.to_owned());
+        self
     }
 
     /// Starts the fields at this location, and not where the buffers before this one end.
     ///
     /// After [`set_locations_from`](super::VertexArray::set_locations_from), a field's name decides.
-    pub fn location(self, location: u32) -> Self {
-        Self { location: Some(location), ..self }
+    pub fn location(mut self, location: u32) -> Self {
+        self.reading.location = Some(location);
+        self
     }
 
     /// Starts this many **bytes** into the buffer.
-    pub fn offset(self, bytes: usize) -> Self {
-        Self { offset: bytes, ..self }
+    pub fn offset(mut self, bytes: usize) -> Self {
+        self.reading.offset = bytes;
+        self
     }
 
     /// Uses another stride than the layout's own.
-    pub fn stride(self, stride: impl Into<Stride>) -> Self {
-        Self { stride: Some(stride.into()), ..self }
+    pub fn stride(mut self, stride: impl Into<Stride>) -> Self {
+        self.reading.stride = Some(stride.into());
+        self
     }
 
     /// Lets draws read at most this many elements, when other data follows them in the buffer.
-    pub fn count(self, elements: usize) -> Self {
-        Self { count: Some(elements), ..self }
+    pub fn count(mut self, elements: usize) -> Self {
+        self.reading.count = Some(elements);
+        self
     }
 
     /// Advances once for each instance.
@@ -100,19 +101,20 @@ impl Attachment {
     }
 
     /// Advances once every `divisor` instances, or with each vertex if that is 0.
-    pub fn divisor(self, divisor: u32) -> Self {
-        Self { divisor, ..self }
+    pub fn divisor(mut self, divisor: u32) -> Self {
+        self.reading.divisor = divisor;
+        self
     }
 
     /// Whether it reads all of the buffer in the layout of its type, per vertex or per instance.
     pub(super) fn is_whole_buffer(&self) -> bool {
         self.has_own_layout
-            && self.name.is_none()
-            && self.location.is_none()
-            && self.offset == 0
-            && self.stride.is_none()
-            && self.count.is_none()
-            && self.divisor <= 1
+            && self.reading.name.is_none()
+            && self.reading.location.is_none()
+            && self.reading.offset == 0
+            && self.reading.stride.is_none()
+            && self.reading.count.is_none()
+            && self.reading.divisor <= 1
     }
 }
 
@@ -128,8 +130,8 @@ impl fmt::Debug for Attachment {
             f,
             "Attachment({} as `{}` from byte {})",
             self.buffer,
-            self.layout.name(),
-            self.offset
+            self.reading.layout.name(),
+            self.reading.offset
         )
     }
 }

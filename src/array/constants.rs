@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use crate::{program::ShaderInput, value::Constant};
+use crate::{
+    driver::CurrentValue,
+    wiring::{ConstantSlot, ShaderInput},
+};
 
 /// The constants of one array. Most arrays have none, and then this is only a null pointer.
 #[derive(Clone, Default)]
@@ -11,7 +14,7 @@ pub(crate) struct Constants(Option<Box<Lists>>);
 #[derive(Clone, Default)]
 struct Lists {
     /// Each constant with its location.
-    placed: Vec<(u32, Constant)>,
+    placed: Vec<(u32, CurrentValue)>,
     /// The constants for inputs that the program of the last `set_locations_from` lacks.
     set_aside: Vec<Named>,
 }
@@ -20,23 +23,27 @@ struct Lists {
 struct Named {
     input: String,
     column: u32,
-    constant: Constant,
+    constant: CurrentValue,
 }
 
 impl Constants {
-    /// Whether any location has a constant.
-    pub fn any(&self) -> bool {
-        self.0.as_ref().is_some_and(|lists| !lists.placed.is_empty())
+    /// Each constant with its location.
+    #[inline]
+    pub fn placed(&self) -> &[(u32, CurrentValue)] {
+        self.0.as_ref().map_or(&[], |lists| &lists.placed)
     }
 
-    #[inline]
-    pub fn get(&self, location: u32) -> Option<&Constant> {
-        let (_, constant) = self.0.as_ref()?.placed.iter().find(|&&(at, _)| at == location)?;
-        Some(constant)
+    /// The places and the types of the constants, as a wiring has them.
+    pub fn slots(&self) -> impl Iterator<Item = ConstantSlot> {
+        let slot = |&(location, constant): &(u32, CurrentValue)| ConstantSlot {
+            location,
+            format: constant.format(),
+        };
+        self.placed().iter().map(slot)
     }
 
     /// Replaces the constants at `locations`. If `new` runs out, the other locations are left empty.
-    pub fn set(&mut self, locations: Range<u32>, new: impl IntoIterator<Item = Constant>) {
+    pub fn set(&mut self, locations: Range<u32>, new: impl IntoIterator<Item = CurrentValue>) {
         self.0.get_or_insert_default().set(locations, new);
     }
 
@@ -63,8 +70,9 @@ impl Constants {
 }
 
 impl Lists {
-    fn set(&mut self, locations: Range<u32>, new: impl IntoIterator<Item = Constant>) {
+    fn set(&mut self, locations: Range<u32>, new: impl IntoIterator<Item = CurrentValue>) {
         self.placed.retain(|(location, _)| !locations.contains(location));
         self.placed.extend(locations.zip(new));
+        self.placed.sort_unstable_by_key(|&(location, _)| location);
     }
 }

@@ -1,184 +1,103 @@
-//! How far draws may go in an array, worked out ahead so that a draw only compares.
-//!
-//! This file only keeps the numbers. `pass::check` works them out and compares with them.
+//! Working out an array's [`DrawLimits`], once after each change.
 
-#![allow(unsafe_code)]
-
-use std::{
-    cell::{Cell, RefCell},
-    ptr::NonNull,
-    rc::Rc,
-};
-
+use super::Array;
 use crate::{
-    driver::{Primitive, Topology},
+    capability::Capability,
+    context::{Context, DrawLimits, Flags, IndexRange, MAX_COUNT, PipelineKey},
+    driver::{IN_BROWSER, Topology, Workaround},
     types::IndexType,
+    wiring::Wiring,
 };
 
-/// All that a draw reads of an array, in one cache line.
-///
-/// Any change to the array or to its buffers makes the limits [void](Self::voided), and void limits
-/// allow no draw. No count is above `i32::MAX`.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(crate) struct DrawLimits {
-    /// The array's id and its GL name.
-    pub array: u64,
-    pub name: u32,
-    /// The [key](PipelineKey) of its signature, constants and topology. It is `NONE` in void limits.
-    pub pipeline: PipelineKey,
-    pub signature_slot: u32,
-    /// The array's own primitive, with its own restart if it has indices.
-    pub topology: Topology,
-    pub is_indexed: bool,
-    /// The type of the indices. It means nothing unless the array is indexed.
-    pub index_type: IndexType,
-    /// The number of indices, or without them the number of vertices. 0 if GL could not count them.
-    pub count: u32,
-    /// The values in the whole index buffer, under the array's own restart.
-    pub indices: IndexRange,
-    /// The vertices that every enabled attribute has, or 0 if each draw needs the closer look.
-    pub vertices: u32,
-    /// The instances that every enabled attribute has, or 1 if none has a divisor.
-    pub instances: u32,
-    /// The elements that every attribute with a divisor has, or `u32::MAX` if none has a divisor.
-    pub instance_elements: u32,
-    /// Whether these limits allow a draw of the whole array.
-    pub allows_all: bool,
-    /// Whether a draw of the whole array needs an instanced call.
-    pub all_is_instanced: bool,
-    /// Whether the driver needs an instanced call even for one instance.
-    pub always_instanced: bool,
-    /// Whether GL can apply each base to this array. Otherwise we move the buffers' offsets.
-    pub has_base_vertex: bool,
-    pub has_base_instance: bool,
-}
-
-static_assertions::const_assert_eq!(size_of::<DrawLimits>(), 64);
-
-/// Two draws with equal keys need the same checks and the same GL state, whatever the program.
-///
-/// It holds the id of a signature above the [code](Topology::code) of a topology. An array that has
-/// constants, or draws patches, has an id of its own in the signature's place.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct PipelineKey(u64);
-
-impl PipelineKey {
-    /// The key of a draw that is checked each time.
-    pub const NONE: Self = Self(0);
-    /// A key that no draw has, for a pass that does not know its pipeline.
-    pub const UNKNOWN: Self = Self(u64::MAX);
-
-    /// `id` is from `unique_id`, which would need centuries to fill the bits that are left for it.
-    #[inline]
-    pub fn new(id: u64, topology: Topology) -> Self {
-        Self(id << Topology::CODE_BITS | topology.code())
-    }
-
-    #[inline]
-    pub fn id(self) -> u64 {
-        self.0 >> Topology::CODE_BITS
-    }
-}
-
-/// The least and the greatest of some indices that name vertices.
-#[derive(Clone, Copy)]
-pub(crate) struct IndexRange {
-    pub least: u32,
-    /// This is `u32::MAX` if no index names a vertex, so that no quick check passes.
-    pub greatest: u32,
-}
-
-impl DrawLimits {
-    pub const VOID: Self = Self {
-        array: 0,
-        name: 0,
-        pipeline: PipelineKey::NONE,
-        signature_slot: 0,
-        topology: Topology::new(Primitive::Triangles, None),
-        is_indexed: false,
-        index_type: IndexType::U16,
-        count: 0,
-        indices: IndexRange { least: 0, greatest: u32::MAX },
-        vertices: 0,
-        instances: 0,
-        instance_elements: 0,
-        allows_all: false,
-        all_is_instanced: false,
-        always_instanced: false,
-        has_base_vertex: false,
-        has_base_instance: false,
-    };
-
-    pub fn is_void(&self) -> bool {
-        self.pipeline == PipelineKey::NONE
-    }
-
-    pub(super) fn voided(self) -> Self {
-        Self { pipeline: PipelineKey::NONE, count: 0, vertices: 0, allows_all: false, ..self }
-    }
-}
-
-/// The limits of one context's arrays, side by side.
-///
-/// An array's own allocation lies among the driver's, where reading it would cost each draw a
-/// cache miss. The limits of ten thousand arrays fit a processor's second-level cache.
-#[derive(Default)]
-pub(super) struct LimitsTable {
-    /// A block never moves, and is freed only with the table.
-    blocks: RefCell<Vec<Rc<[Cell<DrawLimits>; 64]>>>,
-    free: RefCell<Vec<LimitsPointer>>,
-}
-
-/// The place of one array's limits. It is valid while the table lives.
-#[derive(Clone, Copy)]
-pub(super) struct LimitsPointer(NonNull<Cell<DrawLimits>>);
-
-impl LimitsPointer {
-    /// # Safety
-    ///
-    /// The [`LimitsEntry`] that this came from outlives the result.
-    #[inline(always)]
-    pub unsafe fn cell<'a>(self) -> &'a Cell<DrawLimits> {
-        // SAFETY: the entry keeps the table, and so the block, alive. Blocks are only ever shared.
-        unsafe { self.0.as_ref() }
-    }
-}
-
-/// One array's place in the table, which goes back to the table when this is dropped.
-pub(super) struct LimitsEntry {
-    pub pointer: LimitsPointer,
-    table: Rc<LimitsTable>,
-}
-
-impl LimitsEntry {
-    #[inline]
-    pub fn new(table: &Rc<LimitsTable>, limits: DrawLimits) -> Self {
-        let mut free = table.free.borrow_mut();
-        let pointer = match free.pop() {
-            Some(pointer) => pointer,
-            None => {
-                let block = Rc::new([const { Cell::new(DrawLimits::VOID) }; 64]);
-                free.extend(block[1..].iter().rev().map(|cell| LimitsPointer(cell.into())));
-                let first = LimitsPointer((&block[0]).into());
-                table.blocks.borrow_mut().push(block);
-                first
+impl Array {
+    /// The limits of the array with `wiring`, which is its own or a variant of it. They err only
+    /// towards the slow path. The flags that allow a draw are left for the pass, which has the check.
+    pub fn limits_with(&self, gl: &Context, wiring: &Wiring) -> DrawLimits {
+        let data = self.data();
+        let setup = &data.setup;
+        let reach = gl.assume_current().features().reach();
+        let mut vertices = None;
+        let mut instances = None;
+        let mut instance_elements = u32::MAX;
+        let lower =
+            |least: &mut Option<u64>, new: u64| *least = Some(least.unwrap_or(new).min(new));
+        for available in setup.available_by_binding(wiring, usize::MAX) {
+            if available.divisor == 0 {
+                lower(&mut vertices, available.elements.into());
+            } else {
+                lower(&mut instances, available.instances(0));
+                instance_elements = instance_elements.min(available.elements).min(MAX_COUNT);
             }
-        };
-        let entry = Self { pointer, table: table.clone() };
-        entry.cell().set(limits);
-        entry
-    }
+        }
+        let mut most_vertices = vertices.unwrap_or(u64::MAX).min(MAX_COUNT.into()) as u32;
+        let mut most_instances = instances.unwrap_or(u64::MAX).min(MAX_COUNT.into()) as u32;
+        most_instances = most_instances.min(wiring.faults.most_plain_instances());
+        if setup.is_longer_than(reach) {
+            for available in setup.available_by_binding(wiring, reach) {
+                if available.divisor == 0 {
+                    most_vertices = most_vertices.min(available.elements);
+                } else {
+                    most_instances = most_instances.min(available.elements);
+                    instance_elements = instance_elements.min(available.elements);
+                }
+            }
+        }
 
-    #[inline]
-    pub fn cell(&self) -> &Cell<DrawLimits> {
-        // SAFETY: the result borrows this entry.
-        unsafe { self.pointer.cell() }
-    }
-}
+        let indices = setup.indices.as_deref();
+        let index_type = indices.map(|indices| indices.index_type);
+        if index_type == Some(IndexType::U32) {
+            most_vertices = most_vertices.min(gl.limits().max_index.saturating_add(1));
+        }
+        let count = indices.map_or(vertices.unwrap_or(0), |indices| indices.storage.len() as u64);
+        let topology = Topology::new(data.primitive, if data.restart { index_type } else { None });
 
-impl Drop for LimitsEntry {
-    fn drop(&mut self) {
-        self.table.free.borrow_mut().push(self.pointer);
+        let range = indices.map_or(IndexRange::ANY, |indices| indices.range());
+        let mut end = range.end.max(1);
+        if range.restart_run != 0 && !topology.restarts() {
+            // All ones names a vertex, except in WebGL, which cannot turn restart off.
+            let all_ones = index_type.map_or(u32::MAX, IndexType::restart_index);
+            end = if IN_BROWSER { u32::MAX } else { end.max(all_ones.saturating_add(1)) };
+        }
+        let base_vertices = (most_vertices + 1).saturating_sub(end);
+
+        let has_lists = !wiring.list_bindings().is_empty();
+        let has_divisor = instances.is_some() || wiring.has_hidden_divisor;
+        let always_instanced =
+            (has_divisor || has_lists) && gl.uses(Workaround::AngleDivisorNeedsInstancing);
+        // A base would move an attribute that has a hidden divisor.
+        let has_base_instance = gl.supports(Capability::BaseInstance) && !wiring.has_hidden_divisor;
+        let faults = &wiring.faults;
+        let mut flags = Flags::NONE;
+        flags.set(Flags::UNINDEXED, indices.is_none());
+        flags.set(Flags::ALWAYS_INSTANCED, always_instanced);
+        flags.set(Flags::ALL_IS_INSTANCED, always_instanced || instances.is_some_and(|n| n != 1));
+        flags.set(Flags::SHIFTS_BASE_VERTEX, !gl.supports(Capability::BaseVertex));
+        flags.set(Flags::SHIFTS_BASE_INSTANCE, !has_base_instance);
+        flags.set(
+            Flags::SHIFTS_LISTS,
+            !has_base_instance || has_divisor || faults.clamps_conversion,
+        );
+        flags.set(Flags::SHIFTS_FIRST, faults.first_moves_instances);
+        flags.set(Flags::SHIFTS_UNSEEN_FIRST, faults.first_drops_draw);
+        flags.set(Flags::IS_CONVERTED, faults.converted.is_some());
+        flags.set(Flags::HAS_INSTANCES, instances.is_some());
+        flags.set(Flags::HAS_CONSTANTS, !wiring.draft.constants.is_empty());
+
+        DrawLimits {
+            name: self.handle.name(),
+            pipeline: PipelineKey::new(&wiring.signature, topology),
+            signature_slot: wiring.signature.slot,
+            topology,
+            flags,
+            index_type: index_type.unwrap_or(IndexType::U16),
+            index_bytes: index_type.map_or(2, IndexType::bytes) as u32,
+            count: if count <= MAX_COUNT.into() { count as u32 } else { 0 },
+            vertices: most_vertices,
+            indices: range,
+            base_vertices,
+            instances: instances.unwrap_or(1).try_into().unwrap_or(u32::MAX),
+            most_instances,
+            instance_elements,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The calls that mirror GL's, one attribute or binding at a time.
 
-use super::{BindingSpec, Buffers, Spec, VertexArray};
+use super::{Buffers, VertexArray};
 use crate::{
     buffer::VertexBuffer,
     context::{AttribIndex, BindingIndex, Context},
@@ -8,6 +8,7 @@ use crate::{
     error::Error,
     format::AnyFormat,
     layout::Stride,
+    wiring::{BindingDraft, Draft},
 };
 
 /// # Calls by number
@@ -65,7 +66,7 @@ impl VertexArray {
             allowed,
             limit,
         )?;
-        self.change(gl, |spec| spec.set_format(location, format, relative_offset as u32))
+        self.change(gl, |draft| draft.set_format(location, format, relative_offset as u32))
     }
 
     /// Makes an attribute read a binding. At first it reads the one with its own number.
@@ -78,7 +79,7 @@ impl VertexArray {
     ) -> Result<(), Error> {
         let location = index.within(gl)?;
         let binding = binding.within(gl)?;
-        self.change(gl, |spec| spec.attrib(location).state.binding = binding)
+        self.change(gl, |draft| draft.attrib(location).state.binding = binding)
     }
 
     /// Gives a binding its buffer. The attributes keep their formats, whatever `V` is.
@@ -96,8 +97,8 @@ impl VertexArray {
     ) -> Result<(), Error> {
         stride.resolve(1)?;
         let index = binding.within(gl)?;
-        self.object.edit(gl, |spec, buffers| {
-            spec.set_buffer(index, offset, stride);
+        self.object.edit(gl, |draft, buffers| {
+            draft.set_buffer(index, offset, stride);
             buffers.set(index, Some(buffer.storage.clone()));
             Ok(())
         })
@@ -110,8 +111,8 @@ impl VertexArray {
         binding: BindingIndex,
     ) -> Result<(), Error> {
         let binding = binding.within(gl)?;
-        self.object.edit(gl, |spec, buffers| {
-            spec.binding(binding).has_buffer = false;
+        self.object.edit(gl, |draft, buffers| {
+            draft.binding(binding).has_buffer = false;
             buffers.set(binding, None);
             Ok(())
         })
@@ -126,7 +127,7 @@ impl VertexArray {
         divisor: u32,
     ) -> Result<(), Error> {
         let binding = binding.within(gl)?;
-        self.change(gl, |spec| spec.binding(binding).divisor = divisor)
+        self.change(gl, |draft| draft.binding(binding).divisor = divisor)
     }
 
     /// Sets an attribute's format and buffer in one call, through the binding of its own number.
@@ -151,10 +152,10 @@ impl VertexArray {
         let format = format.into();
         let stride = if stride == Stride::Packed { Stride::Bytes(format.bytes()) } else { stride };
         stride.resolve(1)?;
-        self.change_own_binding(gl, index, |spec, buffers, location| {
-            spec.set_format(location, format, 0);
-            spec.set_buffer(location, offset, stride);
-            spec.binding(location).attached = None;
+        self.change_own_binding(gl, index, |draft, buffers, location| {
+            draft.set_format(location, format, 0);
+            draft.set_buffer(location, offset, stride);
+            draft.binding(location).attached = None;
             buffers.set(location, Some(buffer.storage.clone()));
         })
     }
@@ -171,21 +172,21 @@ impl VertexArray {
         index: AttribIndex,
         divisor: u32,
     ) -> Result<(), Error> {
-        self.change_own_binding(gl, index, |spec, _, own| spec.binding(own).divisor = divisor)
+        self.change_own_binding(gl, index, |draft, _, own| draft.binding(own).divisor = divisor)
     }
 
     /// Makes draws read an attribute from its buffer.
     #[doc(alias = "glEnableVertexAttribArray", alias = "glEnableVertexArrayAttrib")]
     pub fn enable(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
         let location = index.within(gl)?;
-        self.change(gl, |spec| spec.attrib(location).state.enabled = true)
+        self.change(gl, |draft| draft.attrib(location).state.enabled = true)
     }
 
     /// Makes draws read a constant for an attribute.
     #[doc(alias = "glDisableVertexAttribArray", alias = "glDisableVertexArrayAttrib")]
     pub fn disable(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
         let location = index.within(gl)?;
-        self.change(gl, |spec| spec.attrib(location).state.enabled = false)
+        self.change(gl, |draft| draft.attrib(location).state.enabled = false)
     }
 
     /// Asks the driver for an attribute's whole state.
@@ -199,9 +200,9 @@ impl VertexArray {
         Ok(state)
     }
 
-    fn change(&mut self, gl: &Context, change: impl FnOnce(&mut Spec)) -> Result<(), Error> {
-        self.object.edit(gl, |spec, _| {
-            change(spec);
+    fn change(&mut self, gl: &Context, change: impl FnOnce(&mut Draft)) -> Result<(), Error> {
+        self.object.edit(gl, |draft, _| {
+            change(draft);
             Ok(())
         })
     }
@@ -211,19 +212,19 @@ impl VertexArray {
         &mut self,
         gl: &Context,
         index: AttribIndex,
-        change: impl FnOnce(&mut Spec, &mut Buffers, u32),
+        change: impl FnOnce(&mut Draft, &mut Buffers, u32),
     ) -> Result<(), Error> {
         let location = gl.binding_index(index.within(gl)?)?.get();
-        self.object.edit(gl, |spec, buffers| {
-            spec.check_unshared(location)?;
-            spec.attrib(location).state.binding = location;
-            change(spec, buffers, location);
+        self.object.edit(gl, |draft, buffers| {
+            draft.check_unshared(location)?;
+            draft.attrib(location).state.binding = location;
+            change(draft, buffers, location);
             Ok(())
         })
     }
 }
 
-impl Spec {
+impl Draft {
     fn set_format(&mut self, location: u32, format: AnyFormat, relative_offset: u32) {
         let attrib = self.attrib(location);
         attrib.state = Attrib { format, relative_offset, ..attrib.state };
@@ -237,7 +238,7 @@ impl Spec {
         let attached = binding.attached.take();
         let divisor = binding.divisor;
         *binding =
-            BindingSpec { has_buffer: true, offset, stride, divisor, count: u32::MAX, attached };
+            BindingDraft { has_buffer: true, offset, stride, divisor, count: u32::MAX, attached };
     }
 
     /// Refuses the binding with the number `location` if a field at any other location reads it.

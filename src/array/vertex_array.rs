@@ -1,15 +1,15 @@
 use std::{fmt, rc::Rc};
 
-use super::{Array, Attachment, Contents, DrawLimits, limits::LimitsPointer};
+use super::{Array, Attachment, Setup};
 use crate::{
     buffer::{IndexBuffer, Indices, VertexBuffer},
-    context::{AttribIndex, BindingIndex, Context},
-    driver::Primitive,
+    context::{AttribIndex, BindingIndex, Context, DrawLimits, LimitsPointer},
+    driver::{CurrentValue, Primitive},
     error::Error,
     layout::Vertex,
     program::Program,
     types::IndexValue,
-    value::{ConstantSource, ConstantValue, ConstantValueF64, constants},
+    value::{ConstantSource, ConstantValue, ConstantValueF64},
 };
 
 /// A vertex array object: which buffers feed which locations, and how.
@@ -57,7 +57,7 @@ impl VertexArray {
     #[doc(alias = "glGenVertexArrays", alias = "glCreateVertexArrays")]
     #[inline]
     pub fn new(gl: &Context) -> Result<Self, Error> {
-        let object = Rc::new(Array::new(gl)?);
+        let object = Array::new(gl)?;
         Ok(Self { limits: object.limits_pointer(), object })
     }
 
@@ -76,7 +76,7 @@ impl VertexArray {
         attachment: impl Into<Attachment>,
     ) -> Result<BindingIndex, Error> {
         let attachment = attachment.into();
-        let binding = self.object.attach(gl, self.object.contents_to_edit(gl)?, attachment)?;
+        let binding = self.object.attach(gl, self.object.setup_to_edit(gl)?, attachment)?;
         Ok(BindingIndex::new(binding, self.object.handle.context()))
     }
 
@@ -93,12 +93,12 @@ impl VertexArray {
     /// If an unnamed field or an attribute specified by number is in the way.
     pub fn set_locations_from(&mut self, gl: &Context, program: &Program) -> Result<(), Error> {
         program.check_context(gl)?;
-        let followed = self.object.data().contents.format.spec.followed_inputs.clone();
+        let followed = self.object.data().setup.wiring.draft.followed_inputs.clone();
         let followed = followed.as_deref().unwrap_or_default();
         let mut constants = self.object.data().constants.clone();
         constants.follow(followed, &program.inputs);
-        self.object.edit(gl, |spec, _| spec.take_locations(program.inputs.clone()))?;
-        self.object.set(|data| data.constants = constants);
+        self.object.edit(gl, |draft, _| draft.take_locations(program.inputs.clone()))?;
+        self.object.change_constants(gl, |own| *own = constants);
         Ok(())
     }
 
@@ -152,7 +152,7 @@ impl VertexArray {
     pub fn clear_constant(&mut self, gl: &Context, index: AttribIndex) -> Result<(), Error> {
         self.object.check_context(gl)?;
         let location = index.within(gl)?;
-        self.object.set(|data| data.constants.set(location..location + 1, []));
+        self.object.change_constants(gl, |own| own.set(location..location + 1, []));
         Ok(())
     }
 
@@ -164,7 +164,7 @@ impl VertexArray {
     ) -> Result<(), Error> {
         self.object.check_context(gl)?;
         let locations = gl.constant_locations::<T>(index)?;
-        self.object.set(|data| data.constants.set(locations, constants(value)));
+        self.object.change_constants(gl, |own| own.set(locations, CurrentValue::all(value)));
         Ok(())
     }
 
@@ -185,18 +185,15 @@ impl VertexArray {
     /// The number of vertices that every enabled attribute has data for. It is `None` if no attribute
     /// advances with the vertices.
     pub fn vertex_count(&self) -> Option<u32> {
-        let contents = &self.object.data().contents;
-        let all = contents.available_by_binding(&contents.format);
-        all.filter(|available| available.divisor == 0).map(|available| available.elements).min()
+        let setup = &self.object.data().setup;
+        setup.fewest_vertices(&setup.wiring)
     }
 
     /// The number of instances that every enabled attribute has data for. It is `None` if no attribute
     /// advances with the instances.
     pub fn instance_count(&self) -> Option<u32> {
-        let contents = &self.object.data().contents;
-        let all = contents.available_by_binding(&contents.format);
-        let per_instance = all.filter(|available| available.divisor != 0);
-        let most = per_instance.map(|available| available.instances(0)).min()?;
+        let setup = &self.object.data().setup;
+        let most = setup.fewest_instances(&setup.wiring, 0)?;
         Some(most.try_into().unwrap_or(u32::MAX))
     }
 
@@ -210,7 +207,8 @@ impl VertexArray {
     /// The GL name. Other code must not change the array.
     ///
     /// Where a base vertex or a base instance is emulated, GL's offsets stay moved after the draw.
-    /// After a draw [with a list of instances](crate::Pass::instanced), its attributes stay too.
+    /// So do the attributes of a [list of instances](crate::Pass::instanced), and a field that a draw
+    /// has put where its program reads it.
     pub fn gl_name(&self) -> u32 {
         self.object.handle.name()
     }
@@ -224,33 +222,23 @@ impl VertexArray {
         indices: Option<Rc<Indices>>,
     ) -> Result<Self, Error> {
         let array = Self::new(gl)?;
-        let contents = Contents::new(gl.arrays.empty_format.clone(), indices);
-        array.object.attach(gl, contents, vertices)?;
+        let setup = Setup::new(gl.empty_wiring.clone(), indices);
+        array.object.attach(gl, setup, vertices)?;
         Ok(array)
     }
 
-    /// A copy of the array's limits, which are void if it has changed since its last draw.
-    #[inline(always)]
+    /// A copy of the array's limits, which are stale if it has changed since its last draw.
+    #[inline]
     #[allow(unsafe_code)]
     pub(crate) fn limits(&self) -> DrawLimits {
-        // SAFETY: `self.object` holds the entry that the pointer came from.
-        unsafe { self.limits.cell() }.get()
-    }
-
-    /// [`limits`](Self::limits) without a copy, so that a draw loads only the fields that it needs.
-    ///
-    /// # Safety
-    ///
-    /// The result is not used after a GL call, nor after anything else that could void the limits.
-    #[inline(always)]
-    #[allow(unsafe_code)]
-    pub(crate) unsafe fn limits_in_place(&self) -> &DrawLimits {
-        // SAFETY: as in `limits`, and by the caller's contract nothing sets the cell meanwhile.
-        unsafe { &*self.limits.cell().as_ptr() }
+        // SAFETY: `self.object` holds the entry that the pointer came from, and the reference ends here.
+        let limits = unsafe { &*self.limits.cell().as_ptr() };
+        // A copy field by field keeps what the compiler knows of the values that each can have.
+        DrawLimits { ..*limits }
     }
 
     pub(crate) fn indices(&self) -> Option<Rc<Indices>> {
-        self.object.data().contents.indices.clone()
+        self.object.data().setup.indices.clone()
     }
 
     #[inline]
@@ -259,9 +247,9 @@ impl VertexArray {
     }
 
     fn set_indices(&mut self, gl: &Context, indices: Option<Rc<Indices>>) -> Result<(), Error> {
-        let mut contents = self.object.contents_to_edit(gl)?;
-        contents.indices = indices;
-        self.object.commit(gl, contents)
+        let mut setup = self.object.setup_to_edit(gl)?;
+        setup.indices = indices;
+        self.object.commit(gl, setup)
     }
 
     /// A second array that is like this one, but reads `indices`.
@@ -270,11 +258,11 @@ impl VertexArray {
         gl: &Context,
         indices: Rc<Indices>,
     ) -> Result<Self, Error> {
-        let mut contents = self.object.contents_to_edit(gl)?;
+        let mut setup = self.object.setup_to_edit(gl)?;
         indices.storage.check_context(gl)?;
-        contents.indices = Some(indices);
+        setup.indices = Some(indices);
         let copy = Self::new(gl)?;
-        copy.object.commit(gl, contents)?;
+        copy.object.commit(gl, setup)?;
         let original = self.object.data();
         copy.object.set(|data| {
             data.constants = original.constants.clone();
@@ -290,18 +278,18 @@ impl VertexArray {
         gl: &Context,
         buffer: &VertexBuffer<T>,
     ) -> Result<(), Error> {
-        let mut contents = self.object.contents_to_edit(gl)?;
-        let bindings = contents.format.spec.instance_bindings(buffer.layout());
+        let mut setup = self.object.setup_to_edit(gl)?;
+        let bindings = setup.wiring.draft.instance_bindings(buffer.layout());
         if bindings == 0 {
             self.attach(gl, Attachment::new(buffer).per_instance())?;
             return Ok(());
         }
         for binding in 0..u64::BITS {
             if bindings >> binding & 1 != 0 {
-                contents.buffers.set(binding, Some(buffer.storage.clone()));
+                setup.buffers.set(binding, Some(buffer.storage.clone()));
             }
         }
-        self.object.commit(gl, contents)
+        self.object.commit(gl, setup)
     }
 }
 

@@ -58,7 +58,7 @@ impl<I: IndexValue> IndexBuffer<I> {
             let bytes = cast_slice(indices);
             let storage =
                 Storage::new(gl, BufferKind::Indices, size_of::<I>(), indices.len(), bytes, usage)?;
-            return Ok(Self::wrap(storage, IndexSpan::of(indices)));
+            return Ok(Self::wrap_uploaded(storage, indices, IndexSpan::of(indices)));
         }
         let mut blocks = indices.chunks(BLOCK_BYTES / size_of::<I>());
         let first = blocks.next().unwrap_or_default();
@@ -77,7 +77,14 @@ impl<I: IndexValue> IndexBuffer<I> {
                 }
             },
         )?;
-        Ok(Self::wrap(storage, span))
+        Ok(Self::wrap_uploaded(storage, indices, span))
+    }
+
+    #[inline]
+    fn wrap_uploaded(storage: Storage, indices: &[I], span: IndexSpan) -> Self {
+        let buffer = Self::wrap(storage, span);
+        buffer.indices.measure_restarts(cast_slice(indices));
+        buffer
     }
 
     /// A buffer of `len` zeros.
@@ -169,6 +176,9 @@ impl<I: IndexValue> IndexBuffer<I> {
 
     /// Forgets the range of the indices, after other code has changed them.
     ///
+    /// If a shader wrote them, call `glMemoryBarrier` with `GL_BUFFER_UPDATE_BARRIER_BIT` and
+    /// `GL_ELEMENT_ARRAY_BARRIER_BIT` first, or the check may see other indices than the draw.
+    ///
     /// The next checked draw reads them back. To draw indices that the GPU writes without that
     /// wait, use [`Pass::draw_unchecked`](crate::Pass::draw_unchecked).
     pub fn rescan(&self, gl: &Context) -> Result<(), Error> {
@@ -186,7 +196,8 @@ impl<I: IndexValue> IndexBuffer<I> {
     /// The GL name, which changes when the length does and at no other time. The name of a
     /// [dynamic](Self::dynamic) buffer changes only when its storage grows or shrinks.
     ///
-    /// Other code may read the buffer. If it changes the indices, see [`rescan`](Self::rescan).
+    /// Other code may read the buffer. If it changes the indices, see [`rescan`](Self::rescan),
+    /// which also names the barriers that a compute shader's writes need.
     pub fn gl_name(&self) -> u32 {
         self.indices.storage.handle.name()
     }

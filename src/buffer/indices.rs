@@ -5,12 +5,14 @@
 
 use std::{cell::Cell, ops::Range};
 
+use bytemuck::cast_slice;
+
 use super::{Storage, spans::Spans};
 use crate::{
-    context::{Context, unique_id},
+    context::{Context, IndexRange, unique_id},
     driver::Driver,
     error::Error,
-    pack::IndexSpan,
+    pack::{IndexScan, IndexSpan, longest_restart_run},
     types::IndexType,
 };
 
@@ -20,6 +22,8 @@ pub(crate) struct Indices {
     pub storage: Storage,
     pub index_type: IndexType,
     whole: Cell<IndexSpan>,
+    /// No more than this many indices in a row are all ones.
+    restart_run: Cell<u32>,
     version: Cell<u64>,
     /// A copy of the indices. It is made the first time that the exact span of a range is needed.
     spans: Cell<Option<Box<Spans>>>,
@@ -28,8 +32,50 @@ pub(crate) struct Indices {
 impl Indices {
     #[inline]
     pub fn new(storage: Storage, index_type: IndexType, whole: IndexSpan) -> Self {
-        let version = Cell::new(unique_id());
-        Self { storage, index_type, whole: Cell::new(whole), version, spans: Cell::new(None) }
+        Self {
+            storage,
+            index_type,
+            whole: Cell::new(whole),
+            restart_run: Cell::new(if whole.has_all_ones() { u32::MAX } else { 0 }),
+            version: Cell::new(unique_id()),
+            spans: Cell::new(None),
+        }
+    }
+
+    /// `scan` is that of all the indices in `storage`.
+    pub fn scanned(storage: Storage, index_type: IndexType, scan: IndexScan) -> Self {
+        let indices = Self::new(storage, index_type, scan.span);
+        indices.restart_run.set(scan.restart_run);
+        indices
+    }
+
+    /// Learns how long the runs of restarts are in `bytes`, which are all the indices.
+    #[inline]
+    pub fn measure_restarts(&self, bytes: &[u8]) {
+        let whole = self.whole();
+        self.restart_run.set(if whole.has_all_ones() {
+            self.restart_run_of(bytes, whole)
+        } else {
+            0
+        });
+    }
+
+    #[inline(never)]
+    fn restart_run_of(&self, bytes: &[u8], span: IndexSpan) -> u32 {
+        if !span.has_all_ones() {
+            return 0;
+        }
+        match self.index_type {
+            IndexType::U8 => longest_restart_run::<u8>(bytes),
+            IndexType::U16 => longest_restart_run::<u16>(cast_slice(bytes)),
+            IndexType::U32 => longest_restart_run::<u32>(cast_slice(bytes)),
+        }
+    }
+
+    /// What a draw of any range needs to know.
+    #[inline]
+    pub fn range(&self) -> IndexRange {
+        IndexRange::new(self.whole(), self.restart_run.get())
     }
 
     /// A span that covers every index, and perhaps some that have been overwritten.
@@ -50,7 +96,11 @@ impl Indices {
             Some(spans) => spans,
             None => {
                 let read = |out: &mut [u8]| self.storage.read_into(driver, 0, out);
-                Box::new(Spans::new(self.index_type, self.storage.len(), read)?)
+                let spans = Box::new(Spans::new(self.index_type, self.storage.len(), read)?);
+                let all = spans.bytes(0..self.storage.len());
+                self.restart_run.set(self.restart_run_of(all, spans.whole()));
+                self.storage.tell_contents_changed();
+                spans
             }
         };
         let span = spans.of(range.start, range.end);
@@ -63,12 +113,42 @@ impl Indices {
         Ok(span)
     }
 
+    /// [`exact`](Self::exact) for any range, if that needs no read-back.
+    #[inline]
+    pub fn known_span(&self, range: Range<u32>) -> Option<IndexSpan> {
+        if range.start > range.end || range.end as usize > self.storage.len() {
+            return None;
+        }
+        let mut spans = self.spans.take()?;
+        let span = spans.of(range.start, range.end);
+        self.spans.set(Some(spans));
+        Some(span)
+    }
+
     /// Overwrites the indices from `offset` on. `bytes` holds whole indices, and is aligned for them.
     pub fn write(&self, gl: &Context, offset: usize, bytes: &[u8]) -> Result<(), Error> {
+        let span = IndexSpan::of_bytes(self.index_type, bytes);
+        let restart_run = self.restart_run_of(bytes, span);
+        self.write_scanned(gl, offset, bytes, IndexScan { span, restart_run })
+    }
+
+    /// [`write`](Self::write) for indices that are among those of `scan`.
+    pub fn write_scanned(
+        &self,
+        gl: &Context,
+        offset: usize,
+        bytes: &[u8],
+        scan: IndexScan,
+    ) -> Result<(), Error> {
         self.storage.write(gl, offset, bytes)?;
         let range = offset..offset + bytes.len() / self.index_type.bytes();
-        let span = IndexSpan::of_bytes(self.index_type, bytes);
-        self.note_written(range, span, copy_of(bytes));
+        let is_restart = |index: Option<&[u8]>| {
+            index.is_some_and(|index| index.iter().all(|&byte| byte == 0xFF))
+        };
+        let mut indices = bytes.chunks(self.index_type.bytes());
+        let touches_run = is_restart(indices.clone().next()) || is_restart(indices.next_back());
+        self.note_restarts(range.len(), scan.restart_run, touches_run);
+        self.note_written(range, scan.span, copy_of(bytes));
         Ok(())
     }
 
@@ -77,6 +157,7 @@ impl Indices {
         self.storage.replace(gl, bytes)?;
         self.change_copy(|spans| spans.refill(self.storage.len(), copy_of(bytes)));
         self.note_change(IndexSpan::of_bytes(self.index_type, bytes));
+        self.measure_restarts(bytes);
         Ok(())
     }
 
@@ -101,14 +182,18 @@ impl Indices {
         range: Range<usize>,
     ) -> Result<(), Error> {
         self.storage.copy_from(gl, offset, &source.storage, range.clone())?;
-        let fill = |out: &mut [u8]| {
-            let Some(spans) = source.spans.take() else {
-                return self.storage.read_into(gl.current()?, offset, out);
-            };
-            out.copy_from_slice(spans.bytes(range.clone()));
-            source.spans.set(Some(spans));
-            Ok(())
-        };
+        let source_run = source.restart_run.get();
+        self.note_restarts(range.len(), source_run, source_run != 0);
+
+        // Our own copy can follow only from the source's, since reading back would wait for the GPU.
+        let source_spans = source.spans.take();
+        let bytes = source_spans.as_ref().map(|spans| spans.bytes(range.clone()).to_vec());
+        source.spans.set(source_spans);
+        if bytes.is_none() {
+            self.spans.set(None);
+        }
+        let bytes = bytes.unwrap_or_default();
+        let fill = copy_of(&bytes);
         self.note_written(offset..offset + range.len(), source.whole(), fill);
         Ok(())
     }
@@ -116,7 +201,16 @@ impl Indices {
     /// Takes note that other code has changed the indices.
     pub fn forget(&self) {
         self.spans.set(None);
+        self.restart_run.set(u32::MAX);
         self.note_change(IndexSpan::ANY);
+    }
+
+    /// Takes note of `written` indices whose longest run of restarts is `run`. One at either end of
+    /// them may join those that were there.
+    fn note_restarts(&self, written: usize, run: u32, touches_run: bool) {
+        let old = if written == self.storage.len() { 0 } else { self.restart_run.get() };
+        let joined = if touches_run { old.saturating_mul(2).saturating_add(run) } else { run };
+        self.restart_run.set(old.max(joined));
     }
 
     /// Takes note that `range` has changed. `span` covers it, and `fill` can give its bytes.
@@ -149,6 +243,13 @@ impl Indices {
         self.spans.set(spans);
         self.version.set(unique_id());
         self.storage.tell_contents_changed();
+    }
+}
+
+impl AsRef<Storage> for Indices {
+    #[inline]
+    fn as_ref(&self) -> &Storage {
+        &self.storage
     }
 }
 

@@ -18,8 +18,8 @@ const MOST_SETS: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 struct Answer {
-    /// The start and the end.
-    range: (u32, u32),
+    /// The start in the upper half, and the end in the lower.
+    range: u64,
     /// An answer from an earlier version of the indices is void.
     version: u64,
     span: IndexSpan,
@@ -71,8 +71,8 @@ impl Spans {
         self.tree.clear();
         self.tree.resize(2 * len.div_ceil(BLOCK).max(1), IndexSpan::EMPTY);
         self.tree.shrink_to(4 * self.tree.len());
-        let void = Answer { range: (0, 0), version: 0, span: IndexSpan::EMPTY };
-        self.answers.resize((len / BLOCK).next_power_of_two().clamp(16, MOST_SETS), [void; WAYS]);
+        let void = Answer { range: 0, version: 0, span: IndexSpan::EMPTY };
+        self.answers.resize((len / 16).next_power_of_two().clamp(16, MOST_SETS), [void; WAYS]);
         self.answers.shrink_to(4 * self.answers.len());
         self.update(0..len, fill)
     }
@@ -110,21 +110,27 @@ impl Spans {
     }
 
     /// The span of `start..end`, which lies within the buffer.
+    #[inline]
     pub fn of(&mut self, start: u32, end: u32) -> IndexSpan {
-        let mixed = (u64::from(start) << 32 | u64::from(end)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let range = u64::from(start) << 32 | u64::from(end);
+        let mixed = range.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let set = ((mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 40) as usize;
         // The number of sets is a power of two.
         let set = set & (self.answers.len() - 1);
-        let range = (start, end);
-        let version = self.version;
         for answer in &self.answers[set] {
-            if answer.range == range && answer.version == version {
+            if answer.range == range && answer.version == self.version {
                 return answer.span;
             }
         }
+        self.add_answer(set, start, end)
+    }
+
+    #[inline(never)]
+    fn add_answer(&mut self, set: usize, start: u32, end: u32) -> IndexSpan {
         let span = self.compute(start as usize..end as usize);
+        let range = u64::from(start) << 32 | u64::from(end);
         self.answers[set].rotate_right(1);
-        self.answers[set][0] = Answer { range, version, span };
+        self.answers[set][0] = Answer { range, version: self.version, span };
         span
     }
 

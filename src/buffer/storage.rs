@@ -7,10 +7,11 @@ use std::{
     rc::Rc,
 };
 
-use super::{RecentUse, Watcher, watchers::Watchers};
+use super::{LastCapture, RecentUse, Watcher, Written, watchers::Watchers};
 use crate::{
+    capability::Capability,
     context::{Context, Handle, Ownership},
-    driver::{BufferKind, Driver, Object, Usage},
+    driver::{BufferKind, Driver, IN_BROWSER, Object, Usage},
     error::Error,
 };
 
@@ -30,6 +31,9 @@ pub(crate) struct Storage {
     recent_use: Cell<RecentUse>,
     writable: Cell<bool>,
     mappable: Cell<bool>,
+    /// Whether it has been made a list of instances since it got its GL name.
+    pub was_list: Cell<bool>,
+    last_capture: Cell<Option<Box<LastCapture>>>,
     watchers: Watchers,
 }
 
@@ -91,10 +95,14 @@ impl Storage {
                 "WebGL keeps indices apart, and it was first bound as the other kind",
             ));
         }
+        // Arrays may hold an earlier buffer of this name as their list.
+        gl.collect(driver);
         let handle = gl.register(Object::Buffer(name), ownership);
         let storage =
             Self::wrap(handle, kind, element_bytes, info.bytes / element_bytes, Usage::Static);
-        Ok(Self { writable: info.writable.into(), mappable: info.mappable.into(), ..storage })
+        storage.writable.set(info.writable);
+        storage.mappable.set(info.mappable);
+        Ok(storage)
     }
 
     #[inline]
@@ -115,6 +123,8 @@ impl Storage {
             recent_use: Cell::default(),
             writable: Cell::new(true),
             mappable: Cell::new(true),
+            was_list: Cell::new(false),
+            last_capture: Cell::new(None),
             watchers: Watchers::default(),
         }
     }
@@ -146,11 +156,23 @@ impl Storage {
     }
 
     /// Refuses a range that does not lie within the buffer.
+    #[inline]
     pub fn range(&self, range: impl RangeBounds<usize>) -> Result<Range<usize>, Error> {
+        self.range_of(range, 1)
+    }
+
+    /// [`range`](Self::range) in units of `scale` elements.
+    #[inline]
+    pub fn range_of(
+        &self,
+        range: impl RangeBounds<usize>,
+        scale: usize,
+    ) -> Result<Range<usize>, Error> {
         // All of the user's code, its `Drop` included, runs before the length is read.
         let start = range.start_bound().cloned();
         let end = range.end_bound().cloned();
         drop(range);
+        let len = self.len() / scale;
 
         let start = match start {
             Bound::Included(start) => start,
@@ -160,16 +182,17 @@ impl Storage {
         let end = match end {
             Bound::Included(last) => last.saturating_add(1),
             Bound::Excluded(end) => end,
-            Bound::Unbounded => self.len(),
+            Bound::Unbounded => len,
         };
-        if start <= end && end <= self.len() {
+        if start <= end && end <= len {
             return Ok(start..end);
         }
-        Err(Error::RangeOutOfBounds {
-            buffer: self.to_string(),
-            range: start..end,
-            len: self.len(),
-        })
+        Err(self.out_of_bounds(start..end, len))
+    }
+
+    #[cold]
+    fn out_of_bounds(&self, range: Range<usize>, len: usize) -> Error {
+        Error::RangeOutOfBounds { buffer: self.to_string(), range, len }
     }
 
     pub fn write(&self, gl: &Context, offset: usize, data: &[u8]) -> Result<(), Error> {
@@ -178,7 +201,8 @@ impl Storage {
         if !self.writable.get() {
             return Err(self.refusal("written", "its storage lacks GL_DYNAMIC_STORAGE_BIT"));
         }
-        gl.current_for_edit()?.write_buffer(self.handle.name(), offset * self.element_bytes, data);
+        let driver = gl.current_for_edit()?;
+        driver.write_busy_buffer(self.kind, self.handle.name(), offset * self.element_bytes, data);
         Ok(())
     }
 
@@ -228,12 +252,14 @@ impl Storage {
     pub fn replace(&self, gl: &Context, data: &[u8]) -> Result<(), Error> {
         let len = data.len() / self.element_bytes;
         if self.usage.get() == Usage::Dynamic {
-            self.replace_dynamic(gl, len, data)
+            self.replace_dynamic(gl, len, data)?;
         } else if len == self.len() {
-            self.write(gl, 0, data)
+            self.write(gl, 0, data)?;
         } else {
-            self.reallocate(gl, len, len, data, Usage::Static, |_, _| Ok(()))
+            self.reallocate(gl, len, len, data, Usage::Static, |_, _| Ok(()))?;
         }
+        self.last_capture.set(None);
+        Ok(())
     }
 
     fn replace_dynamic(&self, gl: &Context, len: usize, data: &[u8]) -> Result<(), Error> {
@@ -254,7 +280,11 @@ impl Storage {
             return Ok(());
         }
 
-        gl.current_for_edit()?.write_discarding(self.handle.name(), data);
+        gl.current_for_edit()?.write_discarding(
+            self.handle.name(),
+            capacity * self.element_bytes,
+            data,
+        );
         if self.len() != len {
             self.len.set(len);
             self.tell_contents_changed();
@@ -262,12 +292,32 @@ impl Storage {
         Ok(())
     }
 
+    /// Moves to a new GL buffer of `len` elements, which start with `data` and go on with zeros.
+    pub fn replace_with_room(&self, gl: &Context, data: &[u8], len: usize) -> Result<(), Error> {
+        self.reallocate(gl, len, len, data, self.usage.get(), |driver, name| {
+            fill_zeros(driver, name, data.len()..len * self.element_bytes);
+            Ok(())
+        })
+    }
+
     /// Keeps the elements that fit, and adds zeros.
     pub fn resize(&self, gl: &Context, len: usize) -> Result<(), Error> {
+        self.resize_after(gl, len, || Ok(()))
+    }
+
+    /// [`resize`](Self::resize), unless `first` fails. That runs once the new storage is there.
+    pub fn resize_after(
+        &self,
+        gl: &Context,
+        len: usize,
+        first: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<(), Error> {
         if len == self.len() {
-            return self.check_context(gl);
+            self.check_context(gl)?;
+            return first();
         }
         self.reallocate(gl, len, len, &[], self.usage.get(), |driver, name| {
+            first()?;
             let kept = self.len().min(len) * self.element_bytes;
             driver.copy_buffer((self.handle.name(), 0), (name, 0), kept);
             fill_zeros(driver, name, kept..len * self.element_bytes);
@@ -300,20 +350,57 @@ impl Storage {
             driver.delete(Object::Buffer(name));
             return filled;
         }
+        if self.was_list.replace(false) {
+            self.handle.end_list();
+        }
         self.handle.replace(driver, Object::Buffer(name));
+        self.last_capture.set(None);
         self.len.set(len);
         self.capacity.set(capacity);
         self.usage.set(usage);
         self.writable.set(usage != Usage::Persistent);
         self.mappable.set(usage != Usage::Persistent);
-        self.watchers.tell_moved(driver, name);
+        self.watchers.tell_moved(driver, name, self);
         gl.collect_garbage();
         filled
     }
 
+    /// What the last capture wrote here, with the name of the feedback object that counted it.
+    #[inline]
+    pub fn last_capture(&self) -> Option<(Written, Option<u32>)> {
+        let last = self.last_capture.take()?;
+        let found = (last.written.clone(), last.counter.as_ref().map(Handle::name));
+        self.last_capture.set(Some(last));
+        Some(found)
+    }
+
+    /// Takes note of a capture. The result is the feedback object that is to count it, if it needs one and
+    /// the context can draw from one.
+    #[inline]
+    pub fn note_capture(&self, gl: &Context, written: Written) -> Option<u32> {
+        let needs_counter = written.is_counted_by_gpu && gl.supports(Capability::FeedbackDraw);
+        let mut last = self.last_capture.take().unwrap_or_default();
+        last.written = written;
+        let create = || {
+            gl.register(
+                Object::Feedback(gl.assume_current().create_feedback_object()),
+                Ownership::Owned,
+            )
+        };
+        let counter = needs_counter.then(|| last.counter.get_or_insert_with(create).name());
+        self.last_capture.set(Some(last));
+        counter
+    }
+
     /// Makes sure that `watcher` hears of the next change, and of every move.
     pub fn watch(&self, watcher: &Rc<impl Watcher + 'static>) {
-        self.watchers.add(watcher);
+        self.watchers.add(watcher, self);
+    }
+
+    /// Takes note that a watcher reads the buffer no more.
+    #[inline]
+    pub fn unwatch(&self) {
+        self.watchers.note_leaving(self);
     }
 
     pub(super) fn tell_contents_changed(&self) {
@@ -322,6 +409,22 @@ impl Storage {
 
     fn refusal(&self, action: &'static str, reason: &'static str) -> Error {
         Error::BufferAccess { buffer: self.to_string(), action, reason }
+    }
+}
+
+impl AsRef<Storage> for Storage {
+    #[inline]
+    fn as_ref(&self) -> &Storage {
+        self
+    }
+}
+
+impl Drop for Storage {
+    #[inline]
+    fn drop(&mut self) {
+        if self.was_list.get() {
+            self.handle.end_list();
+        }
     }
 }
 
@@ -353,6 +456,10 @@ fn allocate(
 
 fn fill_zeros(driver: &Driver, name: u32, bytes: Range<usize>) {
     const CHUNK: usize = 1 << 20;
+    // A browser's new storage is zeros already.
+    if IN_BROWSER {
+        return;
+    }
     let zeros = vec![0; bytes.len().min(CHUNK)];
     for start in bytes.clone().step_by(CHUNK) {
         driver.write_buffer(name, start, &zeros[..CHUNK.min(bytes.end - start)]);

@@ -204,14 +204,10 @@ impl<V: Vertex> VertexBuffer<V> {
     /// # Errors
     ///
     /// If the range is out of bounds.
+    #[inline]
     pub fn instances(&self, range: impl RangeBounds<usize>) -> Result<InstanceList<'_>, Error> {
         let range = self.storage.range(range)?;
-        Ok(InstanceList {
-            buffer: &self.storage,
-            layout: self.layout(),
-            first: range.start,
-            len: range.len(),
-        })
+        Ok(InstanceList::new(&self.storage, None, self.layout(), range))
     }
 
     /// Names the buffer in errors, and in tools such as RenderDoc.
@@ -224,8 +220,37 @@ impl<V: Vertex> VertexBuffer<V> {
     /// [dynamic](Self::dynamic) buffer changes only when its storage grows or shrinks.
     ///
     /// Other code may read the buffer and change its contents, as transform feedback does.
+    /// Give `V` `#[repr(C)]` for that, since rustc otherwise orders its fields as it likes. After a
+    /// compute shader has written it, call `glMemoryBarrier` with
+    /// `GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT` before a draw, and with `GL_BUFFER_UPDATE_BARRIER_BIT`
+    /// before any method here.
     pub fn gl_name(&self) -> u32 {
         self.storage.handle.name()
+    }
+}
+
+impl VertexBuffer<u8> {
+    /// [`instances`](Self::instances) in a layout that is known only at run time. The `range` counts
+    /// instances, each of which has all of its stride.
+    ///
+    /// # Errors
+    ///
+    /// If the range is out of bounds, or the layout has a fault or instances that overlap.
+    #[inline]
+    pub fn instances_with_layout<'a>(
+        &'a self,
+        layout: &'a Layout,
+        range: impl RangeBounds<usize>,
+    ) -> Result<InstanceList<'a>, Error> {
+        layout.check()?;
+        let stride = layout.stride();
+        let allowed = layout.extent().max(1) as u64..1 << 31;
+        let limit = "in a list, each instance has bytes of its own";
+        Error::check_limit("the stride of the instances", stride as u64, allowed, limit)?;
+        let range = self.storage.range_of(range, stride)?;
+        let mut list = InstanceList::new(&self.storage, None, layout, range);
+        list.lists.first.scale = stride;
+        Ok(list)
     }
 }
 

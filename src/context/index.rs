@@ -2,10 +2,7 @@ use std::{fmt, ops::Range};
 
 use super::Context;
 use crate::{
-    capability::Capability,
-    error::Error,
-    format::FormatClass,
-    layout::{Attribute, Field, Layout},
+    capability::Capability, error::Error, format::FormatClass, layout::Attribute,
     value::ConstantSource,
 };
 
@@ -30,6 +27,7 @@ macro_rules! index {
             }
 
             /// The number, if `gl` is the context whose limit it was checked against.
+            #[inline]
             pub(crate) fn within(self, gl: &Context) -> Result<u32, Error> {
                 gl.check_owns(self.context, self)?;
                 Ok(self.index)
@@ -78,21 +76,8 @@ index! {
 }
 
 impl Context {
-    /// Refuses a layout whose locations, continuing from `next`, go beyond the context's.
-    pub(crate) fn check_locations(&self, layout: &Layout, next: u32) -> Result<(), Error> {
-        let end = |first: u32, field: &Field| u64::from(first) + u64::from(field.columns());
-        let last_field =
-            layout.field_locations(next).max_by_key(|&(first, field)| end(first, field));
-        let Some((first, field)) = last_field else { return Ok(()) };
-        let needed = end(first, field);
-        let available = self.limits().max_attribs;
-        if needed > available.into() {
-            return Err(Error::TooManyLocations { field: field.to_string(), needed, available });
-        }
-        Ok(())
-    }
-
     /// The locations that a constant of type `T` fills from `index`, if the context can take it.
+    #[inline]
     pub(crate) fn constant_locations<T: ConstantSource>(
         &self,
         index: AttribIndex,
@@ -102,6 +87,9 @@ impl Context {
             self.require(Some(Capability::DoubleInputs), "a constant of doubles")?;
         }
         let end = first.saturating_add(T::Data::LOCATIONS);
+        if T::Data::LOCATIONS == 1 {
+            return Ok(first..end);
+        }
         let last = u64::from(end.saturating_sub(1));
         let allowed = 0..self.limits().max_attribs.into();
         Error::check_limit("the constant's last location", last, allowed, "GL_MAX_VERTEX_ATTRIBS")?;

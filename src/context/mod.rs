@@ -1,26 +1,44 @@
-//! The context: who owns which GL object, and when it is deleted.
+//! The context: who owns which GL object, when it is deleted, and what its objects share.
 
+mod commands;
+mod guard;
+mod holders;
 mod index;
+mod limits;
+mod locations;
+mod pass_state;
 mod registry;
+mod scratch;
+mod spares;
 
 use std::{
+    cell::{Cell, RefCell},
     ffi::{CStr, c_void},
     fmt,
     rc::Rc,
 };
 
+pub(crate) use commands::CommandBuffer;
+pub use guard::StateGuard;
+pub(crate) use holders::{Holder, Holders, ListBuffers, MARKED};
 pub use index::{AttribIndex, BindingIndex};
+pub(crate) use limits::{
+    DrawLimits, Flags, IndexRange, LimitsEntry, LimitsPointer, LimitsTable, MAX_COUNT, PipelineKey,
+};
+pub(crate) use locations::{Claim, Locations};
+pub(crate) use pass_state::{PassConstants, PassState};
 pub use registry::Ownership;
-use registry::Registry;
+use registry::{Dead, Registry};
 pub(crate) use registry::{Handle, unique_id};
+pub(crate) use scratch::{Run, Scratch};
+use spares::SpareArrays;
 
 use crate::{
-    array::SharedByArrays,
     capability::Capability,
-    driver::{Backend, Driver, DriverInfo, Limits, Object, Options, Workaround},
+    driver::{Backend, Driver, DriverInfo, IN_BROWSER, Limits, Object, Options, Workaround},
     error::Error,
-    pass::PassState,
     sys,
+    wiring::{Signatures, Wiring},
 };
 
 /// Makes a GL context current. A headless context and a WebGL one call this before each use, since
@@ -50,8 +68,15 @@ pub struct Context {
     driver: Box<Driver>,
     registry: Rc<Registry>,
     make_current: Option<MakeCurrent>,
-    /// Arrays and passes keep their shared state here, since each of their calls is given the context.
-    pub(crate) arrays: SharedByArrays,
+    /// In a browser, whether `make_current` would do nothing and succeed.
+    pub(crate) is_ready: Rc<Cell<bool>>,
+    pub(crate) signatures: Signatures,
+    /// The wiring of a new array.
+    pub(crate) empty_wiring: Rc<Wiring>,
+    pub(crate) limits_table: Rc<LimitsTable>,
+    pub(crate) spare_arrays: RefCell<SpareArrays>,
+    pub(crate) holders: Rc<Holders>,
+    pub(crate) locations: Locations,
     pub(crate) passes: PassState,
 }
 
@@ -96,9 +121,10 @@ impl Context {
     ) -> Result<Self, Error> {
         // SAFETY: the caller's contract.
         let driver = Box::new(unsafe { Driver::load(&mut loader, options) }?);
-        let passes = PassState::new(driver.features().limits.max_attribs, options.strict_shadow);
+        let passes = PassState::new(options.strict_shadow);
         let registry = Rc::new(Registry::new());
-        let arrays = SharedByArrays::new(&driver);
+        let signatures = Signatures::default();
+        let empty_wiring = Rc::new(Wiring::empty(&driver, &signatures));
         let id = registry.id;
         Ok(Self {
             id,
@@ -106,7 +132,13 @@ impl Context {
             driver,
             registry,
             make_current: None,
-            arrays,
+            is_ready: Rc::default(),
+            signatures,
+            empty_wiring,
+            limits_table: Rc::default(),
+            spare_arrays: RefCell::default(),
+            holders: Rc::default(),
+            locations: Locations::default(),
             passes,
         })
     }
@@ -171,7 +203,7 @@ impl Context {
     pub fn collect_garbage(&self) {
         if let Ok(driver) = self.current() {
             self.collect(driver);
-            self.arrays.delete_spares(driver);
+            self.spare_arrays.take().delete(driver);
         }
     }
 
@@ -181,16 +213,34 @@ impl Context {
     pub fn release(self) {
         self.registry.release_all();
         self.collect_garbage();
+        if let Ok(driver) = self.current() {
+            driver.delete_own_objects();
+        }
     }
 
     /// The driver, with its context current. No user code may run while the result is in use,
     /// since it could make another context current.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn current(&self) -> Result<&Driver, Error> {
-        if self.make_current.is_some() {
+        if !self.is_known_to_be_ready() && self.make_current.is_some() {
             self.call_make_current()?;
         }
         Ok(&self.driver)
+    }
+
+    /// [`current`](Self::current), for a caller that leaves the error to a later attempt.
+    #[inline]
+    pub(crate) fn try_current(&self) -> bool {
+        #[cold]
+        fn call(make_current: &MakeCurrent) -> bool {
+            make_current().is_ok()
+        }
+        self.is_known_to_be_ready() || self.make_current.as_ref().is_none_or(call)
+    }
+
+    #[inline]
+    fn is_known_to_be_ready(&self) -> bool {
+        IN_BROWSER && self.is_ready.get()
     }
 
     /// Whether the contract of [`load`](Self::load) keeps it current.
@@ -199,7 +249,7 @@ impl Context {
     }
 
     /// Whether this context has the id `context`, and [is always current](Self::is_always_current).
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_always_current_with_id(&self, context: u64) -> bool {
         self.id_if_always_current == context
     }
@@ -233,8 +283,9 @@ impl Context {
         Self { make_current: Some(make_current), id_if_always_current: 0, ..self }
     }
 
-    #[inline(always)]
-    fn collect(&self, driver: &Driver) {
+    /// Deletes the objects that have been dropped. This may make the limits of arrays stale.
+    #[inline]
+    pub(crate) fn collect(&self, driver: &Driver) {
         if self.registry.has_dead() {
             self.delete_dead(driver);
         }
@@ -242,8 +293,12 @@ impl Context {
 
     #[inline(never)]
     fn delete_dead(&self, driver: &Driver) {
-        while let Some(object) = self.registry.next_dead() {
-            driver.delete(object);
+        self.passes.forget_array();
+        while let Some(dead) = self.registry.next_dead() {
+            match dead {
+                Dead::Object(object) => driver.delete(object),
+                Dead::List(name) => self.holders.release(driver, name),
+            }
         }
     }
 
@@ -258,12 +313,7 @@ impl Context {
         capability: Option<Capability>,
         what: impl fmt::Display,
     ) -> Result<(), Error> {
-        match capability {
-            Some(capability) if !self.supports(capability) => {
-                Err(Error::Unsupported { what: what.to_string(), capability })
-            }
-            _ => Ok(()),
-        }
+        Error::require(self.driver.features(), capability, what)
     }
 
     /// Takes charge of a GL object.
@@ -278,7 +328,12 @@ impl Context {
         if context == self.id {
             return Ok(());
         }
-        Err(Error::ForeignObject { object: object.to_string(), owner: "context" })
+        #[cold]
+        #[inline(never)]
+        fn name(object: impl fmt::Display) -> String {
+            object.to_string()
+        }
+        Err(Error::ForeignObject { object: name(object), owner: "context" })
     }
 }
 

@@ -42,6 +42,15 @@ struct Objects {
     extras: HashMap<u32, Extras>,
     /// Objects that wait to be deleted.
     dead: Vec<Object>,
+    /// The names of buffers that have been lists of instances, and that have lost their handles.
+    dead_lists: Vec<u32>,
+}
+
+/// What is left to do for a handle that has been dropped.
+pub(super) enum Dead {
+    Object(Object),
+    /// Vertex arrays may still hold this buffer as their list of instances.
+    List(u32),
 }
 
 #[derive(Default)]
@@ -81,12 +90,17 @@ impl Registry {
 
     #[inline]
     pub fn has_dead(&self) -> bool {
-        !self.objects.borrow().dead.is_empty()
+        let objects = self.objects.borrow();
+        !objects.dead.is_empty() || !objects.dead_lists.is_empty()
     }
 
     #[inline]
-    pub fn next_dead(&self) -> Option<Object> {
-        self.objects.borrow_mut().dead.pop()
+    pub fn next_dead(&self) -> Option<Dead> {
+        let mut objects = self.objects.borrow_mut();
+        match objects.dead_lists.pop() {
+            Some(name) => Some(Dead::List(name)),
+            None => objects.dead.pop().map(Dead::Object),
+        }
     }
 
     /// Queues every owned object for deletion, whether or not its handle is alive.
@@ -144,6 +158,12 @@ impl Handle {
     #[inline]
     pub fn is_borrowed(&self) -> bool {
         self.registry.objects.borrow().is_borrowed(self.slot)
+    }
+
+    /// Has the arrays that hold this buffer as their list of instances let go of it, before anything
+    /// else is deleted.
+    pub fn end_list(&self) {
+        self.registry.objects.borrow_mut().dead_lists.push(self.name());
     }
 
     pub fn set_label(&self, driver: &Driver, label: &str) {

@@ -1,14 +1,14 @@
 //! The context's bindings: setting them, and putting them back.
 
-use super::{Api, Driver};
+use super::{Api, Driver, IN_BROWSER};
 use crate::{capability::Capability, sys};
 
 /// A copy of the context state that glattrib may change, for [`Driver::restore_state`].
 pub(crate) struct SavedState {
     pub array: u32,
     program: u32,
-    /// Each buffer target, with the name of the buffer that was bound to it.
-    buffers: Vec<(u32, u32)>,
+    /// Each buffer target and its query, with the name of the buffer that was bound to it.
+    buffers: Vec<(u32, u32, u32)>,
     /// Each `glEnable` switch for primitive restart, with whether it was on.
     pub restart: Vec<(u32, bool)>,
     restart_index: Option<u32>,
@@ -26,6 +26,7 @@ impl Driver {
         self.integer(sys::VERTEX_ARRAY_BINDING) as u32
     }
 
+    #[inline]
     pub fn use_program(&self, name: u32) {
         // SAFETY: passes no pointer.
         unsafe { self.gl.UseProgram(name) }
@@ -42,6 +43,7 @@ impl Driver {
         self.use_program(if exists { name } else { 0 });
     }
 
+    #[inline]
     pub(super) fn bind_buffer(&self, target: u32, name: u32) {
         // SAFETY: passes no pointer.
         unsafe { self.gl.BindBuffer(target, name) }
@@ -69,21 +71,38 @@ impl Driver {
     ) -> R {
         let previous = self.integer(binding) as u32;
         let result = work();
-        self.restore_buffer(target, previous);
+        if IN_BROWSER {
+            // WebGL shares no objects, so a buffer that is bound has not been deleted.
+            self.bind_buffer(target, previous);
+        } else {
+            self.restore_buffer(target, binding, previous);
+        }
         result
     }
 
-    fn restore_buffer(&self, target: u32, name: u32) {
+    /// Binds a buffer, or none if it has been deleted. `binding` is the query for `target`.
+    fn restore_buffer(&self, target: u32, binding: u32, name: u32) {
+        if IN_BROWSER {
+            // `isBuffer` waits for another process, but a binding is known at once.
+            self.bind_buffer(target, name);
+            if name != 0 && self.integer(binding) as u32 != name {
+                self.clear_errors();
+                self.bind_buffer(target, 0);
+            }
+            return;
+        }
         // SAFETY: passes no pointer.
         let exists = name != 0 && unsafe { self.gl.IsBuffer(name) } == sys::TRUE;
         self.bind_buffer(target, if exists { name } else { 0 });
     }
 
+    #[inline]
     pub(super) fn is_enabled(&self, switch: u32) -> bool {
         // SAFETY: passes no pointer.
         unsafe { self.gl.IsEnabled(switch) == sys::TRUE }
     }
 
+    #[inline]
     pub(super) fn set_enabled(&self, switch: u32, on: bool) {
         // SAFETY: passes no pointer.
         unsafe { if on { self.gl.Enable(switch) } else { self.gl.Disable(switch) } }
@@ -95,11 +114,15 @@ impl Driver {
         let program = self.current_program();
 
         let mut buffers = Vec::with_capacity(4);
-        buffers.push((sys::ARRAY_BUFFER, read(sys::ARRAY_BUFFER_BINDING)));
-        buffers.push((sys::COPY_READ_BUFFER, read(sys::COPY_READ_BUFFER_BINDING)));
-        buffers.push((sys::COPY_WRITE_BUFFER, read(sys::COPY_WRITE_BUFFER_BINDING)));
+        let mut save = |target, binding| buffers.push((target, binding, read(binding)));
+        save(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING);
+        save(sys::COPY_READ_BUFFER, sys::COPY_READ_BUFFER_BINDING);
+        save(sys::COPY_WRITE_BUFFER, sys::COPY_WRITE_BUFFER_BINDING);
         if self.has(Capability::DrawIndirect) {
-            buffers.push((sys::DRAW_INDIRECT_BUFFER, read(sys::DRAW_INDIRECT_BUFFER_BINDING)));
+            save(sys::DRAW_INDIRECT_BUFFER, sys::DRAW_INDIRECT_BUFFER_BINDING);
+        }
+        if self.has(Capability::IndirectCount) {
+            save(sys::PARAMETER_BUFFER, sys::PARAMETER_BUFFER_BINDING);
         }
 
         let restart =
@@ -127,8 +150,8 @@ impl Driver {
         if self.current_program() != saved.program {
             self.restore_program(saved.program);
         }
-        for &(target, name) in &saved.buffers {
-            self.restore_buffer(target, name);
+        for &(target, binding, name) in &saved.buffers {
+            self.restore_buffer(target, binding, name);
         }
         for &(switch, on) in &saved.restart {
             self.set_enabled(switch, on);

@@ -23,6 +23,16 @@ pub(crate) enum Usage {
     Persistent,
 }
 
+impl Usage {
+    fn hint(self) -> u32 {
+        match self {
+            Self::Static => sys::STATIC_DRAW,
+            Self::Dynamic => sys::DYNAMIC_DRAW,
+            Self::Stream | Self::Persistent => sys::STREAM_DRAW,
+        }
+    }
+}
+
 /// What a buffer holds. WebGL never lets a buffer of one kind serve as the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BufferKind {
@@ -31,7 +41,8 @@ pub(crate) enum BufferKind {
 }
 
 impl BufferKind {
-    fn target_and_binding(self) -> (u32, u32) {
+    #[inline]
+    pub(super) fn target_and_binding(self) -> (u32, u32) {
         match self {
             Self::Vertices => (sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING),
             Self::Indices => (sys::ELEMENT_ARRAY_BUFFER, sys::ELEMENT_ARRAY_BUFFER_BINDING),
@@ -75,7 +86,7 @@ impl Driver {
     }
 
     #[inline]
-    pub(super) fn new_buffer_name(&self) -> u32 {
+    pub fn new_buffer_name(&self) -> u32 {
         let mut name = 0;
         let gl = &self.gl;
         // SAFETY: there is room for one name.
@@ -148,8 +159,7 @@ impl Driver {
     /// Gives a streamed buffer fresh storage, and leaves the old to the draws that still read it.
     /// Returns false if the driver has no memory for it.
     pub fn orphan_buffer(&self, name: u32, bytes: usize) -> bool {
-        // A browser orders each write after the draws itself, and would fill new storage with zeros.
-        IN_BROWSER || self.allocate(name, bytes, None, Usage::Stream)
+        self.allocate(name, bytes, None, Usage::Stream)
     }
 
     /// Gives a buffer storage of `bytes`, filled from `data` if that is exactly as long. Returns
@@ -163,11 +173,7 @@ impl Driver {
             Some(data) if data.len() as isize == size => data.as_ptr().cast(),
             _ => ptr::null(),
         };
-        let hint = match usage {
-            Usage::Static => sys::STATIC_DRAW,
-            Usage::Dynamic => sys::DYNAMIC_DRAW,
-            Usage::Stream | Usage::Persistent => sys::STREAM_DRAW,
-        };
+        let hint = usage.hint();
         // SAFETY: `data` is null or holds `size` bytes.
         unsafe {
             match usage {
@@ -270,6 +276,11 @@ impl Driver {
 
     /// Fills `out` from a buffer, and changes no binding. Returns false if the driver could not.
     pub fn read_buffer(&self, name: u32, offset: usize, out: &mut [u8], mappable: bool) -> bool {
+        let may_map = mappable && !self.features.uses(Workaround::AdrenoBrokenMapping);
+        self.read_buffer_by(name, offset, out, may_map)
+    }
+
+    fn read_buffer_by(&self, name: u32, offset: usize, out: &mut [u8], may_map: bool) -> bool {
         if out.is_empty() {
             return true;
         }
@@ -289,7 +300,7 @@ impl Driver {
                     )
                 };
                 true
-            } else if mappable {
+            } else if may_map {
                 // SAFETY: the mapping and `to` both hold `size` bytes.
                 let copy =
                     |from: NonNull<u8>| unsafe { from.as_ptr().copy_to_nonoverlapping(to, size) };
@@ -303,48 +314,66 @@ impl Driver {
     }
 
     /// Reads a buffer by way of a temporary copy. ES reads only by mapping, which the buffer's own
-    /// immutable storage may forbid.
+    /// immutable storage or a workaround may forbid.
     fn read_copy(&self, name: u32, offset: usize, out: &mut [u8]) -> bool {
         let Some(copy) = self.create_buffer(BufferKind::Vertices, out.len(), &[], Usage::Stream)
         else {
             return false;
         };
         self.copy_buffer((name, offset), (copy, 0), out.len());
-        let read = self.read_buffer(copy, 0, out, true);
+        let read = self.read_buffer_by(copy, 0, out, true);
         self.delete(Object::Buffer(copy));
         read
     }
 
-    /// Writes without waiting for draws, none of which may be reading the range. Returns false if
-    /// the buffer could not be written through a mapping.
-    pub fn write_unsynchronized(&self, name: u32, offset: usize, data: &[u8]) -> bool {
-        let access = sys::MAP_UNSYNCHRONIZED_BIT | sys::MAP_INVALIDATE_RANGE_BIT;
-        self.write_mapped(name, offset, data, access)
+    /// Writes into a buffer that earlier draws may still read.
+    pub fn write_busy_buffer(&self, kind: BufferKind, name: u32, offset: usize, data: &[u8]) {
+        if !self.features.uses(Workaround::AngleBusyBuffer) || data.is_empty() {
+            return self.write_buffer(name, offset, data);
+        }
+        let relay = &self.relays[kind as usize];
+        if relay.get() == 0 {
+            relay.set(self.create_buffer(kind, 0, &[], Usage::Stream).unwrap_or(0));
+        }
+        // If there is no memory for the relay, the copy is refused, or takes what an earlier write
+        // left there. That could be indices that nobody has checked, so nothing is ever left.
+        self.respecify(relay.get(), data, Usage::Stream);
+        self.copy_buffer((relay.get(), 0), (name, offset), data.len());
+        self.respecify(relay.get(), &[], Usage::Stream);
     }
 
-    /// Starts the buffer with `data` and leaves the rest undefined, so that the driver can give the
-    /// old storage to the draws that still read it, and need not wait for them.
-    pub fn write_discarding(&self, name: u32, data: &[u8]) {
-        if !self.write_mapped(name, 0, data, sys::MAP_INVALIDATE_BUFFER_BIT) {
-            self.write_buffer(name, 0, data);
+    /// Gives a buffer new storage that holds just `data`, and leaves the old to the draws that still
+    /// read it. It does not ask whether there was memory, since the answer would wait for the driver.
+    pub fn respecify(&self, name: u32, data: &[u8], usage: Usage) {
+        let size = data.len() as isize;
+        let from = if data.is_empty() { ptr::null() } else { data.as_ptr().cast() };
+        // SAFETY: `from` is null or holds `size` bytes.
+        unsafe {
+            on_buffer!(self, name, WRITE, NamedBufferData | BufferData(size, from, usage.hint()))
         }
     }
 
-    /// Writes `data` through a mapping. Returns false if the driver refuses the mapping, or if
-    /// mappings are missing or broken on it.
-    fn write_mapped(&self, name: u32, offset: usize, data: &[u8], access: u32) -> bool {
-        if IN_BROWSER || self.features.uses(Workaround::AdrenoBrokenMapping) {
-            return false;
-        }
+    /// Starts a dynamic buffer of `capacity` bytes with `data`, and leaves the rest undefined. The
+    /// draws that still read the old contents keep them, so the driver need not wait for those.
+    pub fn write_discarding(&self, name: u32, capacity: usize, data: &[u8]) {
         if data.is_empty() {
-            return true;
+            return;
         }
-        let access = access | sys::MAP_WRITE_BIT;
-        // SAFETY: the mapping is as long as `data`.
-        let copy = |to: NonNull<u8>| unsafe {
-            data.as_ptr().copy_to_nonoverlapping(to.as_ptr(), data.len())
+        if self.features.can_invalidate && !self.features.uses(Workaround::AngleBusyBuffer) {
+            // SAFETY: passes no pointer.
+            unsafe { self.gl.InvalidateBufferData(name) };
+            return self.write_buffer(name, 0, data);
+        }
+        if data.len() == capacity || self.features.uses(Workaround::AngleBusyBuffer) {
+            return self.respecify(name, data, Usage::Dynamic);
+        }
+        let size = capacity as isize;
+        let hint = Usage::Dynamic.hint();
+        // SAFETY: the pointer is null.
+        unsafe {
+            on_buffer!(self, name, WRITE, NamedBufferData | BufferData(size, ptr::null(), hint))
         };
-        self.with_mapping(name, WRITE, (offset, data.len()), access, copy)
+        self.write_buffer(name, 0, data);
     }
 
     /// Maps all `bytes` of a [`Usage::Persistent`] buffer, until it is deleted.
@@ -403,6 +432,13 @@ impl Driver {
             return None;
         }
         Some(Fence(sync))
+    }
+
+    /// Whether the commands before `fence` are done. The fence must not have been deleted.
+    pub fn has_passed(&self, fence: Fence) -> bool {
+        // SAFETY: the fence is alive.
+        let status = unsafe { self.gl.ClientWaitSync(fence.0, sys::SYNC_FLUSH_COMMANDS_BIT, 0) };
+        status == sys::ALREADY_SIGNALED || status == sys::CONDITION_SATISFIED
     }
 
     /// Waits until the commands before `fence` are done. The fence must not have been deleted.

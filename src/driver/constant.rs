@@ -10,20 +10,20 @@ use crate::{
 };
 
 impl Driver {
-    /// Sets the current value of an attribute. `last` is the value that we set there before, if
-    /// any. A double needs [`Capability::DoubleInputs`].
-    pub fn set_constant(&self, index: u32, constant: &Constant, last: Option<&Constant>) {
+    /// Sets the current value of an attribute.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn set_constant(&self, index: u32, constant: &Constant) {
         // In a compatibility profile Mesa takes `glVertexAttribP*(0, ..)` for `glVertex`.
         let is_position = index == 0 && self.features.info.compatibility;
         let is_packed = constant.format.component_type().packed_size().is_some();
         let has_call = self.has_call_for(constant) && !(is_position && is_packed);
-        let shrinks = last.is_some_and(|last| last.components > constant.components);
-        if !has_call || (shrinks && self.features.uses(Workaround::MesaStaleConstantComponents)) {
-            self.issue_converted(index, constant);
-        }
-        if has_call {
+        let is_too_short =
+            constant.components < 4 && self.features.uses(Workaround::MesaStaleConstantComponents);
+        if has_call && !is_too_short {
             // SAFETY: the context has the call.
             unsafe { self.issue_constant(index, constant) };
+        } else {
+            self.issue_converted(index, constant);
         }
     }
 
@@ -47,6 +47,7 @@ impl Driver {
 
     /// Whether the context has a `glVertexAttrib*` call that takes this constant as it is, and
     /// reads it rightly.
+    #[inline]
     fn has_call_for(&self, constant: &Constant) -> bool {
         let format = constant.format;
         let old_snorm = is_snorm(constant) && self.features.uses(Workaround::OldSnormConstants);
@@ -72,6 +73,7 @@ impl Driver {
     /// # Safety
     ///
     /// [`has_call_for`](Self::has_call_for) is true for this constant.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn issue_constant(&self, index: u32, constant: &Constant) {
         use FormatClass::{Double, Float, Int};
 
@@ -175,11 +177,13 @@ impl Driver {
     }
 }
 
+#[inline]
 fn is_snorm(constant: &Constant) -> bool {
     constant.format.is_normalized() && constant.format.component_type().is_signed_integer()
 }
 
 /// The constant's components, padded to four: a missing y or z is 0, and a missing w is `one`.
+#[inline]
 fn padded<C: Pod>(constant: &Constant, one: C) -> [C; 4] {
     let mut components: [C; 4] =
         pod_read_unaligned(&bytes_of(&constant.data)[..4 * size_of::<C>()]);

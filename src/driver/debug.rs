@@ -78,7 +78,7 @@ impl Driver {
             Object::Buffer(name) => (sys::BUFFER, name),
             Object::Array(name) => (sys::VERTEX_ARRAY, name),
             Object::Program(name) => (sys::PROGRAM, name),
-            Object::Query(_) | Object::Fence(_) => return,
+            Object::Query(_) | Object::Feedback(_) | Object::Fence(_) => return,
         };
         // GL guarantees room for 255 bytes. Some drivers ignore a length of 0, so a NUL ends it.
         let mut len = label.len().min(255);

@@ -1,16 +1,18 @@
 //! The draw calls, and the state that they read besides the array and the program.
 
-use std::{ffi::c_void, ptr};
+use std::ptr;
 
 use super::{Api, Driver, Restart, Topology};
 use crate::{capability::Capability, sys, types::IndexType};
 
 /// The arguments of one draw. Every count fits an `i32`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct DrawCall {
     pub topology: Topology,
     /// `None` for a draw without indices.
     pub index_type: Option<IndexType>,
+    /// The size of an index, which a draw need not work out.
+    pub index_bytes: u32,
     /// The first index, or the first vertex of a draw without indices.
     pub first: u32,
     pub count: u32,
@@ -23,19 +25,12 @@ pub(crate) struct DrawCall {
     pub index_bounds: Option<(u32, u32)>,
 }
 
-/// The byte offset of index number `first`, as the pointer that GL's draw calls take.
-#[inline]
-fn index_offset(index_type: IndexType, first: u32) -> *const c_void {
-    ptr::without_provenance(first as usize * index_type.bytes())
-}
-
 impl Driver {
     /// The switches that turn primitive restart on, whether or not we use them.
     pub(super) fn restart_switches(&self) -> impl Iterator<Item = u32> + use<> {
         let features = &self.features;
         let has_custom_index = features.info.api == Api::Gl;
-        let has_fixed_index =
-            self.has(Capability::FixedRestartIndex) || features.info.at_least((4, 3), (3, 0));
+        let has_fixed_index = features.has_fixed_restart;
         let custom = if has_custom_index { Some(sys::PRIMITIVE_RESTART) } else { None };
         let fixed = if has_fixed_index { Some(sys::PRIMITIVE_RESTART_FIXED_INDEX) } else { None };
         custom.into_iter().chain(fixed)
@@ -76,7 +71,7 @@ impl Driver {
     ///
     /// The bound array holds everything that the draw fetches, and the context has base vertex and
     /// base instance if they are not 0.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn draw(&self, call: &DrawCall) {
         // SAFETY: the caller's contract.
         unsafe {
@@ -118,7 +113,7 @@ impl Driver {
         let mode = call.topology.mode();
         let count = call.count as i32;
         let ty = index_type.to_gl();
-        let at = index_offset(index_type, call.first);
+        let at = ptr::without_provenance(call.first as usize * call.index_bytes as usize);
         let instances = call.instances as i32;
         let base = call.base_vertex;
         // SAFETY: the caller's contract, by which `at` is an offset into a bound element buffer.

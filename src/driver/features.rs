@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::{Api, Backend, DriverInfo, IN_BROWSER, LoadError, Options, Workaround, integer};
+use super::{
+    Api, Backend, DriverInfo, IN_BROWSER, LoadError, Options, Topology, Workaround, integer,
+};
 use crate::{capability::Capability, sys};
 
 /// The most locations that we use, whatever the driver has, since sets of them are 64-bit masks.
@@ -13,6 +15,9 @@ const WEBGL_MAX_STRIDE: usize = 255;
 
 pub(super) const WEBGL_MULTI_DRAW: &str = "WEBGL_multi_draw";
 pub(super) const WEBGL_BASES: &str = "WEBGL_draw_instanced_base_vertex_base_instance";
+
+const DRAW_ID_EXTENSIONS: [&str; 3] =
+    ["GL_ARB_shader_draw_parameters", "GL_ANGLE_multi_draw", WEBGL_MULTI_DRAW];
 
 /// A context's limits. One that it cannot report has the value that GL guarantees.
 ///
@@ -57,9 +62,21 @@ pub(crate) struct Features {
     workarounds: u64,
     /// Whether other code can make immutable buffers, which no option changes.
     pub(super) immutable_buffers: bool,
+    /// Whether other code can turn on `GL_PRIMITIVE_RESTART_FIXED_INDEX`, which no option changes either.
+    pub(super) has_fixed_restart: bool,
     /// Whether other code can bind a buffer for the results of queries.
     pub(super) has_query_buffers: bool,
-    /// Capabilities whose functions have a suffix, as ES extensions give them.
+    /// Whether a buffer's contents can be given up without a new allocation.
+    pub(super) can_invalidate: bool,
+    /// Whether there are transform feedback objects.
+    pub(super) has_feedback_objects: bool,
+    /// Whether `mesa-lost-buffer` is on, and the driver has the multi-draw that it needs, hidden or not.
+    pub(super) reloads_vertex_buffers: bool,
+    /// Whether a shader's `xfb_` qualifiers can place its outputs.
+    pub has_output_qualifiers: bool,
+    /// Whether shaders can have `gl_DrawID`.
+    pub has_draw_id: bool,
+    /// Capabilities whose functions have a suffix, as some extensions give them.
     pub(super) suffixes: Vec<(Capability, &'static str)>,
 }
 
@@ -79,7 +96,13 @@ impl Features {
             capabilities: 0,
             workarounds: 0,
             immutable_buffers: false,
+            has_fixed_restart: false,
             has_query_buffers: false,
+            can_invalidate: false,
+            has_feedback_objects: false,
+            reloads_vertex_buffers: false,
+            has_output_qualifiers: false,
+            has_draw_id: false,
             suffixes: Vec::new(),
         };
         let es = this.info.api == Api::Gles;
@@ -91,7 +114,8 @@ impl Features {
             if core || extension.is_some() {
                 this.capabilities |= 1 << capability as u32;
             }
-            if core || !es {
+            // Desktop extensions use the core names, apart from this one.
+            if core || !(es || capability == Capability::IndirectCount) {
                 continue;
             }
             if let Some(extension) = extension {
@@ -101,10 +125,19 @@ impl Features {
         }
         this.has_query_buffers = !es
             && (this.info.version >= (4, 4) || extensions.contains("GL_ARB_query_buffer_object"));
+        this.can_invalidate = !es
+            && (this.info.version >= (4, 3) || extensions.contains("GL_ARB_invalidate_subdata"));
+        this.has_feedback_objects =
+            this.info.at_least((4, 0), (3, 0)) || extensions.contains("GL_ARB_transform_feedback2");
+        this.has_output_qualifiers =
+            !es && (this.info.version >= (4, 4) || extensions.contains("GL_ARB_enhanced_layouts"));
+        this.has_draw_id = (!es && this.info.version >= (4, 6))
+            || DRAW_ID_EXTENSIONS.iter().any(|&name| extensions.contains(name));
         if IN_BROWSER {
             this.capabilities = webgl_capabilities(extensions);
         }
         this.immutable_buffers = this.has(Capability::BufferStorage);
+        this.has_fixed_restart = this.has(Capability::FixedRestartIndex);
         for &workaround in Workaround::ALL {
             let forced = options.workarounds.iter().rfind(|(which, _)| *which == workaround);
             let is_on = match forced {
@@ -118,6 +151,8 @@ impl Features {
                 }
             }
         }
+        this.reloads_vertex_buffers =
+            this.uses(Workaround::MesaLostBuffer) && this.has(Capability::MultiDraw) && !IN_BROWSER;
         for &capability in &options.without {
             this.remove(capability);
         }
@@ -130,6 +165,7 @@ impl Features {
             es || this.info.version >= (4, 3) || extensions.contains("GL_ARB_draw_indirect");
         this.keep_if(Capability::DrawIndirect, indirect);
         this.keep_if(Capability::MultiDrawIndirect, this.has(Capability::DrawIndirect));
+        this.keep_if(Capability::IndirectCount, this.has(Capability::MultiDrawIndirect));
         this.keep_if(Capability::PatchRestart, this.has(Capability::Tessellation));
 
         let missing = |backend: Backend| backend.required_capability().filter(|&c| !this.has(c));
@@ -179,7 +215,8 @@ impl Features {
                 has_patches,
                 sys::MAX_PATCH_VERTICES,
                 if has_patches { 32 } else { 0 },
-            ),
+            )
+            .min(Topology::MAX_PATCH),
             texture_units: limit(true, sys::MAX_COMBINED_TEXTURE_IMAGE_UNITS, least.texture_units),
             max_index: self.max_index(gl),
         };
@@ -211,6 +248,18 @@ impl Features {
 
     fn remove(&mut self, capability: Capability) {
         self.capabilities &= !(1 << capability as u32);
+    }
+
+    /// The bytes at the start of a buffer that the driver can fetch vertices from.
+    pub fn reach(&self) -> usize {
+        if self.uses(Workaround::LlvmpipeLargeOffsets) { 1 << 31 } else { usize::MAX }
+    }
+
+    /// Whether a program that reads the built-in input `name` is sure to list it.
+    pub fn lists_built_in_input(&self, name: &str) -> bool {
+        let is_specified = matches!(name, "gl_VertexID" | "gl_InstanceID");
+        self.info.version_string.contains("Mesa")
+            || (is_specified && self.info.api == Api::Gl && self.info.version >= (4, 3))
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Driver, IN_BROWSER, Primitive, ShaderStage};
+use super::{Driver, IN_BROWSER, Primitive, ShaderStage, Topology};
 use crate::sys::{self, TRANSFORM_FEEDBACK_BUFFER as TARGET};
 
 /// Transform feedback that is running. Dropping this ends it, so no early return or panic can
@@ -13,6 +13,9 @@ pub(crate) struct RunningFeedback<'a> {
     enabled_discard: bool,
     /// Whether queries are counting the primitives, and so must be ended too.
     has_queries: bool,
+    has_counter: bool,
+    /// The feedback object that other code had bound, if ours has taken its place.
+    displaced: Option<u32>,
 }
 
 /// The query objects that count the primitives of one capture.
@@ -49,7 +52,9 @@ impl Driver {
         })
     }
 
-    /// Starts to capture the current program's outputs into `bytes` of `buffer`.
+    /// Starts to capture the current program's outputs into `bytes` of `buffer`. `counter` is a feedback
+    /// object that is to keep their count.
+    #[inline]
     pub fn begin_feedback(
         &self,
         primitive: Primitive,
@@ -57,15 +62,19 @@ impl Driver {
         bytes: Range<usize>,
         rasterize: bool,
         queries: Option<FeedbackQueries>,
+        counter: Option<u32>,
     ) -> RunningFeedback<'_> {
-        // In a browser an ordinary frame makes no query, so there the switch is taken to be off.
+        // In a browser the switch is taken to be off.
         let enabled_discard =
             !rasterize && (IN_BROWSER || !self.is_enabled(sys::RASTERIZER_DISCARD));
         if enabled_discard {
             self.set_enabled(sys::RASTERIZER_DISCARD, true);
         }
+        let displaced = self.displace_feedback_object(counter);
         // Apple's drivers need the plain binding before the indexed one.
-        self.bind_buffer(TARGET, buffer);
+        if cfg!(target_vendor = "apple") || IN_BROWSER {
+            self.bind_buffer(TARGET, buffer);
+        }
         // SAFETY: passes no pointer, and GL writes nothing beyond the range.
         unsafe {
             self.gl.BindBufferRange(TARGET, 0, buffer, bytes.start as isize, bytes.len() as isize);
@@ -75,7 +84,57 @@ impl Driver {
             }
             self.gl.BeginTransformFeedback(primitive.to_gl());
         }
-        RunningFeedback { driver: self, enabled_discard, has_queries: queries.is_some() }
+        RunningFeedback {
+            driver: self,
+            enabled_discard,
+            has_queries: queries.is_some(),
+            has_counter: counter.is_some(),
+            displaced,
+        }
+    }
+
+    /// Binds `counter`, or our own feedback object if other code uses the bound one. Returns that one's name.
+    #[inline]
+    fn displace_feedback_object(&self, counter: Option<u32>) -> Option<u32> {
+        if !self.features.has_feedback_objects {
+            return None;
+        }
+        let bound = self.integer(sys::TRANSFORM_FEEDBACK_BINDING) as u32;
+        if let Some(counter) = counter {
+            self.bind_feedback_object(counter);
+            return Some(bound);
+        }
+        // A browser knows the binding at once, but would wait for another process to tell the rest.
+        if !IN_BROWSER && bound == 0 && self.integer(sys::TRANSFORM_FEEDBACK_PAUSED) == 0 {
+            return None;
+        }
+        if self.feedback_object.get() == 0 {
+            self.feedback_object.set(self.create_feedback_object());
+        }
+        self.bind_feedback_object(self.feedback_object.get());
+        Some(bound)
+    }
+
+    /// Draws as many vertices as the last capture with this feedback object wrote.
+    ///
+    /// # Safety
+    ///
+    /// The bound array holds them, and the context has `Capability::FeedbackDraw`.
+    pub unsafe fn draw_captured(&self, topology: Topology, feedback: u32) {
+        // SAFETY: the caller's contract.
+        unsafe { self.gl.DrawTransformFeedback(topology.mode(), feedback) }
+    }
+
+    pub fn create_feedback_object(&self) -> u32 {
+        let mut name = 0;
+        // SAFETY: there is room for one name.
+        unsafe { self.gl.GenTransformFeedbacks(1, &mut name) };
+        name
+    }
+
+    fn bind_feedback_object(&self, name: u32) {
+        // SAFETY: passes no pointer.
+        unsafe { self.gl.BindTransformFeedback(sys::TRANSFORM_FEEDBACK, name) }
     }
 
     /// Creates the queries for one capture, or returns `None` if other code has a query of either
@@ -115,6 +174,7 @@ impl Driver {
 }
 
 impl Drop for RunningFeedback<'_> {
+    #[inline]
     fn drop(&mut self) {
         let gl = &self.driver.gl;
         // SAFETY: passes no pointer.
@@ -124,7 +184,15 @@ impl Drop for RunningFeedback<'_> {
                 gl.EndQuery(sys::PRIMITIVES_GENERATED);
                 gl.EndQuery(sys::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN);
             }
-            gl.BindBufferBase(TARGET, 0, 0);
+            // A counter keeps its buffer, as it does in ordinary programs.
+            if self.has_counter {
+                gl.BindBuffer(TARGET, 0);
+            } else {
+                gl.BindBufferBase(TARGET, 0, 0);
+            }
+        }
+        if let Some(displaced) = self.displaced {
+            self.driver.bind_feedback_object(displaced);
         }
         if self.enabled_discard {
             self.driver.set_enabled(sys::RASTERIZER_DISCARD, false);

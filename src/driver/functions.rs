@@ -14,7 +14,7 @@ const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertex
     DrawRangeElements Enable EnableVertexAttribArray FenceSync Finish GenBuffers GenVertexArrays \
     GetActiveUniformBlockName GetActiveUniformBlockiv GetActiveUniformsiv UniformBlockBinding \
     GetActiveAttrib GetActiveUniform GetAttachedShaders GetAttribLocation GetBufferParameteri64v \
-    GetError GetInteger64v GetProgramInfoLog GetProgramiv GetShaderInfoLog GetShaderiv GetUniformLocation \
+    GetError GetInteger64v GetProgramInfoLog GetProgramiv GetShaderInfoLog GetShaderiv GetUniformLocation GetUniformiv \
     GetVertexAttribIiv GetVertexAttribIuiv GetVertexAttribPointerv GetVertexAttribfv \
     GetVertexAttribiv IsBuffer IsEnabled IsProgram IsVertexArray LinkProgram MapBufferRange \
     BeginTransformFeedback BindBufferBase BindBufferRange EndTransformFeedback \
@@ -24,6 +24,9 @@ const EVERYWHERE: Names = "AttachShader BindAttribLocation BindBuffer BindVertex
 
 const DESKTOP: Names =
     "GetBufferSubData PrimitiveRestartIndex VertexAttrib#* VertexAttribI#* VertexAttribP#*";
+
+const FEEDBACK_OBJECTS: Names =
+    "BindTransformFeedback DeleteTransformFeedbacks GenTransformFeedbacks";
 
 /// WebGL has neither mappings nor fences that can be waited for.
 const NOT_IN_BROWSER: Names = "ClientWaitSync DeleteSync FenceSync MapBufferRange UnmapBuffer";
@@ -62,6 +65,9 @@ const fn functions_of(capability: C) -> Names {
         C::DrawIndirect => "DrawArraysIndirect DrawElementsIndirect",
         C::MultiDrawIndirect => "MultiDrawArraysIndirect MultiDrawElementsIndirect",
         C::BufferStorage => "BufferStorage",
+        C::FeedbackDraw => "DrawTransformFeedback",
+        C::IndirectCount => "MultiDrawArraysIndirectCount MultiDrawElementsIndirectCount",
+        C::ComputeShaders => "DispatchCompute GetInteger64i_v MemoryBarrier",
         C::Debug => "DebugMessageCallback ObjectLabel",
         _ => "",
     }
@@ -95,6 +101,9 @@ impl Features {
         }
         is_listed(EVERYWHERE, function)
             || (self.info.api == Api::Gl && is_listed(DESKTOP, function))
+            || (self.can_invalidate && function == "glInvalidateBufferData")
+            || (self.reloads_vertex_buffers && function == "glMultiDrawArrays")
+            || (self.has_feedback_objects && is_listed(FEEDBACK_OBJECTS, function))
             || C::ALL.iter().any(|&c| self.has(c) && is_listed(functions_of(c), function))
             || PAIRS
                 .iter()

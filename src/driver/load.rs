@@ -4,7 +4,7 @@ use std::{
     fmt, ptr,
 };
 
-use super::{Api, Backend, Driver, DriverInfo, Features, Options, integer};
+use super::{Api, Backend, Driver, DriverInfo, Features, IN_BROWSER, Options, integer};
 use crate::{capability::Capability, sys};
 
 /// Why a [`Context`](crate::Context) could not be loaded.
@@ -49,6 +49,11 @@ impl fmt::Display for LoadError {
             Self::NoCurrentContext => write!(
                 f,
                 "no GL context is current on this thread: glGetString(GL_VERSION) returned null"
+            ),
+            Self::UnsupportedVersion { version } if IN_BROWSER => write!(
+                f,
+                "the context is \"{version}\", but WebGL 2 is needed; ask the canvas for \
+                 `getContext(\"webgl2\")`"
             ),
             Self::UnsupportedVersion { version } => write!(
                 f,
@@ -101,7 +106,13 @@ impl Driver {
         });
         match missing {
             Some(function) => Err(LoadError::MissingFunction { function }),
-            None => Ok(Self { gl, features }),
+            None => Ok(Self {
+                gl,
+                features,
+                relays: Default::default(),
+                feedback_object: Default::default(),
+                empty_array: Default::default(),
+            }),
         }
     }
 }

@@ -8,8 +8,12 @@
 
 mod backend;
 mod bindings;
+mod bound_upload;
 mod buffer;
+mod compute;
 mod constant;
+mod conversion;
+mod current_value;
 mod debug;
 mod draw;
 mod draw_faults;
@@ -35,9 +39,13 @@ mod variable;
 pub(crate) mod webgl;
 mod workaround;
 
+use std::cell::Cell;
+
 pub use backend::Backend;
+pub(crate) use backend::{ArrayBuffer, MovableBinding};
 pub(crate) use bindings::SavedState;
 pub(crate) use buffer::{BufferKind, Fence, Usage};
+pub(crate) use current_value::CurrentValue;
 #[cfg(feature = "headless")]
 pub(crate) use debug::inside_debug_callback;
 pub(crate) use draw::DrawCall;
@@ -48,7 +56,7 @@ pub(crate) use feedback::FeedbackQueries;
 pub(crate) use info::IN_BROWSER;
 pub use info::{Api, DriverInfo};
 pub use load::LoadError;
-pub(crate) use multi_draw::{DrawRanges, IndirectCommands, RangeWriter};
+pub(crate) use multi_draw::{Command, Indirect, Ranges};
 pub(crate) use object::Object;
 pub use options::Options;
 pub use primitive::Primitive;
@@ -56,9 +64,9 @@ pub use program::ShaderStage;
 pub(crate) use program::Stages;
 pub use query::AttribState;
 pub(crate) use state::{ArrayState, Attrib, Binding};
-pub(crate) use topology::{Restart, Topology, has_unwanted_restart};
+pub(crate) use topology::{Restart, Topology};
 pub use uniform_block::UniformBlock;
-pub(crate) use variable::Variable;
+pub(crate) use variable::{FeedbackPlace, Variable};
 pub use workaround::Workaround;
 
 use crate::{capability::Capability, sys};
@@ -67,6 +75,12 @@ use crate::{capability::Capability, sys};
 pub(crate) struct Driver {
     gl: sys::Gl,
     features: Features,
+    /// The buffers that [`write_busy_buffer`](Self::write_busy_buffer) writes through, by kind.
+    relays: [Cell<u32>; 2],
+    /// The transform feedback object for captures beside other code's, or 0 until there is one.
+    feedback_object: Cell<u32>,
+    /// The array that [`forget_vertex_buffers`](Self::forget_vertex_buffers) draws, or 0 until there is one.
+    empty_array: Cell<u32>,
 }
 
 impl Driver {
@@ -84,6 +98,7 @@ impl Driver {
         self.features.has(capability)
     }
 
+    #[inline]
     fn integer(&self, name: u32) -> i32 {
         integer(&self.gl, name)
     }

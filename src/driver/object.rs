@@ -8,6 +8,7 @@ pub(crate) enum Object {
     Array(u32),
     Program(u32),
     Query(u32),
+    Feedback(u32),
     Fence(Fence),
 }
 
@@ -16,9 +17,8 @@ impl Object {
     #[inline]
     pub fn name(self) -> u32 {
         match self {
-            Self::Buffer(name) | Self::Array(name) | Self::Program(name) | Self::Query(name) => {
-                name
-            }
+            Self::Buffer(name) | Self::Array(name) | Self::Program(name) => name,
+            Self::Query(name) | Self::Feedback(name) => name,
             Self::Fence(_) => 0,
         }
     }
@@ -29,6 +29,7 @@ impl Object {
             Self::Array(_) => "vertex array",
             Self::Program(_) => "program",
             Self::Query(_) => "query",
+            Self::Feedback(_) => "transform feedback object",
             Self::Fence(_) => "fence",
         }
     }
@@ -52,14 +53,29 @@ impl Driver {
                     gl.DeleteProgram(name);
                 }
                 Object::Query(name) => gl.DeleteQueries(1, &name),
+                Object::Feedback(name) => gl.DeleteTransformFeedbacks(1, &name),
                 Object::Fence(fence) => gl.DeleteSync(fence.0),
             }
         }
     }
 
+    /// Deletes the objects that the driver layer has made for its own use.
+    pub fn delete_own_objects(&self) {
+        for relay in &self.relays {
+            if relay.get() != 0 {
+                self.delete(Object::Buffer(relay.take()));
+            }
+        }
+        if self.feedback_object.get() != 0 {
+            self.delete(Object::Feedback(self.feedback_object.take()));
+        }
+        if self.empty_array.get() != 0 {
+            self.delete(Object::Array(self.empty_array.take()));
+        }
+    }
+
     /// Whether transform feedback is running, which forbids a change of program.
-    fn is_capturing(&self) -> bool {
-        self.features.info.at_least((4, 0), (3, 0))
-            && self.integer(sys::TRANSFORM_FEEDBACK_ACTIVE) != 0
+    pub(super) fn is_capturing(&self) -> bool {
+        self.features.has_feedback_objects && self.integer(sys::TRANSFORM_FEEDBACK_ACTIVE) != 0
     }
 }

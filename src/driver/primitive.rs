@@ -51,7 +51,26 @@ impl Primitive {
         }
     }
 
+    #[inline]
+    pub(crate) const fn from_gl(mode: u32, patch_vertices: u32) -> Self {
+        match mode {
+            sys::POINTS => Self::Points,
+            sys::LINES => Self::Lines,
+            sys::LINE_LOOP => Self::LineLoop,
+            sys::LINE_STRIP => Self::LineStrip,
+            sys::TRIANGLES => Self::Triangles,
+            sys::TRIANGLE_STRIP => Self::TriangleStrip,
+            sys::TRIANGLE_FAN => Self::TriangleFan,
+            sys::LINES_ADJACENCY => Self::LinesAdjacency,
+            sys::LINE_STRIP_ADJACENCY => Self::LineStripAdjacency,
+            sys::TRIANGLES_ADJACENCY => Self::TrianglesAdjacency,
+            sys::TRIANGLE_STRIP_ADJACENCY => Self::TriangleStripAdjacency,
+            _ => Self::Patches(patch_vertices),
+        }
+    }
+
     /// The number of vertices in each primitive of a plain list of points, lines or triangles.
+    #[inline]
     pub(crate) const fn list_size(self) -> Option<u32> {
         match self {
             Self::Points => Some(1),

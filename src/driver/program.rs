@@ -84,10 +84,19 @@ impl Driver {
         stage: ShaderStage,
         source: &CStr,
     ) -> Result<(), String> {
+        self.attach_shader_of_kind(program, stage.to_gl(), source)
+    }
+
+    pub(super) fn attach_shader_of_kind(
+        &self,
+        program: u32,
+        kind: u32,
+        source: &CStr,
+    ) -> Result<(), String> {
         let gl = &self.gl;
         // SAFETY: there is one C string.
         unsafe {
-            let shader = gl.CreateShader(stage.to_gl());
+            let shader = gl.CreateShader(kind);
             gl.ShaderSource(shader, 1, &source.as_ptr(), ptr::null());
             gl.CompileShader(shader);
             gl.AttachShader(program, shader);

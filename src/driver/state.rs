@@ -53,6 +53,11 @@ pub(crate) trait ArrayState {
 
     fn binding(&self, index: u32) -> Binding;
 
+    /// A binding as it is when no draw has moved it. The Pointer calls leave disabled attributes so.
+    fn unmoved_binding(&self, index: u32) -> Binding {
+        self.binding(index)
+    }
+
     /// The GL name of the index buffer, or 0 for none.
     fn element_buffer(&self) -> u32;
 

@@ -1,31 +1,28 @@
 //! How a draw makes primitives of its vertices, in one word that a draw can compare.
 
-use super::{IN_BROWSER, Primitive};
-use crate::{pack::IndexSpan, sys, types::IndexType};
+use super::Primitive;
+use crate::types::IndexType;
 
 /// The index type whose all-ones value restarts a primitive, or `None` for no restart.
 pub(crate) type Restart = Option<IndexType>;
 
-/// Whether the driver would restart at an index in `span` that the draw means as a vertex. WebGL
-/// cannot turn restart off.
-#[inline(always)]
-pub(crate) fn has_unwanted_restart(span: IndexSpan, restart: bool) -> bool {
-    IN_BROWSER && !restart && span.has_all_ones()
-}
-
 /// A draw's primitive and its restart setting, packed into one word.
 ///
 /// The lowest byte is GL's mode, the next is the size of an index that restarts, and the upper half
-/// is the size of a patch.
+/// is the size of a patch, or 65,535 for one that no driver takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Topology(u64);
+pub(crate) struct Topology(u32);
 
 impl Topology {
     /// A value that equals no topology that a draw can have.
-    pub const UNKNOWN: Self = Self(u64::MAX);
+    pub const UNKNOWN: Self = Self(u32::MAX);
     /// The number of bits that a [`code`](Self::code) takes.
-    pub const CODE_BITS: u32 = 7;
-    const RESTART_BITS: u64 = 0xFF00;
+    pub const CODE_BITS: u32 = 15;
+    /// A code that none has, since GL has no mode 15.
+    pub const UNKNOWN_CODE: u64 = 15;
+    /// The largest patch that we draw, whatever the driver takes. Drivers stop at 32 or 64.
+    pub const MAX_PATCH: u32 = 254;
+    const RESTART_BITS: u32 = 0xFF00;
 
     #[inline]
     pub const fn new(primitive: Primitive, restart: Restart) -> Self {
@@ -35,16 +32,17 @@ impl Topology {
     #[inline]
     pub const fn with_primitive(self, primitive: Primitive) -> Self {
         let patch_vertices = match primitive {
-            Primitive::Patches(vertices) => vertices as u64,
+            Primitive::Patches(vertices @ ..=0xFFFF) => vertices,
+            Primitive::Patches(_) => 0xFFFF,
             _ => 0,
         };
-        Self(patch_vertices << 32 | self.0 & Self::RESTART_BITS | primitive.to_gl() as u64)
+        Self(patch_vertices << 16 | self.0 & Self::RESTART_BITS | primitive.to_gl())
     }
 
     #[inline]
     pub const fn with_restart(self, restart: Restart) -> Self {
         let index_bytes = match restart {
-            Some(index_type) => index_type.bytes() as u64,
+            Some(index_type) => index_type.bytes() as u32,
             None => 0,
         };
         Self(self.0 & !Self::RESTART_BITS | index_bytes << 8)
@@ -56,15 +54,12 @@ impl Topology {
         self.0 as u8 as u32
     }
 
-    /// A small number for the mode and the restart. It leaves out the size of a patch.
+    /// A small number that stands for it, if a patch has at most [`MAX_PATCH`](Self::MAX_PATCH)
+    /// vertices. All larger patches share one.
     #[inline]
     pub const fn code(self) -> u64 {
-        (self.0 & Self::RESTART_BITS) >> 4 | self.mode() as u64
-    }
-
-    #[inline]
-    pub const fn is_patches(self) -> bool {
-        self.mode() == sys::PATCHES
+        let patch = if self.0 >> 16 > Self::MAX_PATCH { 0xFF } else { self.0 >> 16 };
+        (patch << 7 | (self.0 & Self::RESTART_BITS) >> 4 | self.mode()) as u64
     }
 
     #[inline]
@@ -81,20 +76,8 @@ impl Topology {
         }
     }
 
+    #[inline]
     pub const fn primitive(self) -> Primitive {
-        match self.mode() {
-            sys::POINTS => Primitive::Points,
-            sys::LINES => Primitive::Lines,
-            sys::LINE_LOOP => Primitive::LineLoop,
-            sys::LINE_STRIP => Primitive::LineStrip,
-            sys::TRIANGLES => Primitive::Triangles,
-            sys::TRIANGLE_STRIP => Primitive::TriangleStrip,
-            sys::TRIANGLE_FAN => Primitive::TriangleFan,
-            sys::LINES_ADJACENCY => Primitive::LinesAdjacency,
-            sys::LINE_STRIP_ADJACENCY => Primitive::LineStripAdjacency,
-            sys::TRIANGLES_ADJACENCY => Primitive::TrianglesAdjacency,
-            sys::TRIANGLE_STRIP_ADJACENCY => Primitive::TriangleStripAdjacency,
-            _ => Primitive::Patches((self.0 >> 32) as u32),
-        }
+        Primitive::from_gl(self.mode(), self.0 >> 16)
     }
 }

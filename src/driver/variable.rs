@@ -1,7 +1,7 @@
 //! Asking a program about its inputs and uniforms.
 
 use std::{
-    ffi::{CString, c_char},
+    ffi::{CStr, CString, c_char},
     ptr,
 };
 
@@ -42,10 +42,20 @@ impl Variable {
     }
 }
 
+/// Where transform feedback writes an output.
+#[derive(PartialEq, Eq)]
+pub(crate) struct FeedbackPlace {
+    pub binding: u32,
+    pub offset: usize,
+    pub stride: usize,
+}
+
 /// An input or a uniform as GL lists it.
 struct ActiveInfo {
     name: String,
     ty: GlslType,
+    /// GL's own number for the type, which tells the kinds of sampler apart.
+    token: u32,
     len: u32,
 }
 
@@ -76,6 +86,36 @@ impl Driver {
             inputs.push(Variable::gl_vertex());
         }
         inputs
+    }
+
+    /// The built-in inputs that the driver lists as active.
+    pub fn built_in_inputs(&self, program: u32) -> Vec<String> {
+        let mut names: Vec<String> =
+            self.active_inputs(program).into_iter().map(|active| active.name).collect();
+        names.retain(|name| name.starts_with("gl_"));
+        names
+    }
+
+    /// The name, the GL type and the texture unit of each sampler, and of each element of an array.
+    pub fn sampler_units(&self, program: u32) -> Vec<(String, u32, i32)> {
+        let mut samplers = Vec::new();
+        for active in self.active_uniforms(program) {
+            if active.ty.scalar != Scalar::Sampler {
+                continue;
+            }
+            for element in 0..active.len {
+                let mut name = active.bare_name().to_owned();
+                if active.len > 1 {
+                    name += &format!("[{element}]");
+                }
+                let Some(location) = self.uniform_location(program, &name) else { continue };
+                let mut unit = 0;
+                // SAFETY: a sampler is one integer.
+                unsafe { self.gl.GetUniformiv(program, location as i32, &mut unit) };
+                samplers.push((name, active.token, unit));
+            }
+        }
+        samplers
     }
 
     /// Whether a compatibility profile would transform attribute 0 with no vertex shader.
@@ -135,6 +175,41 @@ impl Driver {
         (0..count).map(output).collect()
     }
 
+    /// Where transform feedback writes the output `name`, or `None` if the context cannot be asked.
+    pub fn feedback_place(&self, program: u32, name: &CStr) -> Option<FeedbackPlace> {
+        let gl = &self.gl;
+        let can_ask = self.features.info.version >= (4, 3)
+            && gl.GetProgramResourceIndex.is_loaded()
+            && gl.GetProgramResourceiv.is_loaded();
+        if !can_ask {
+            return None;
+        }
+        let ask = |interface: u32, index: u32, property: u32| {
+            let mut value = -1;
+            let no_count = ptr::null_mut();
+            // SAFETY: there is one property, and room for one answer.
+            unsafe {
+                gl.GetProgramResourceiv(
+                    program, interface, index, 1, &property, 1, no_count, &mut value,
+                );
+            }
+            u32::try_from(value).ok()
+        };
+        let outputs = sys::TRANSFORM_FEEDBACK_VARYING;
+        // SAFETY: the name is a C string.
+        let output = unsafe { gl.GetProgramResourceIndex(program, outputs, name.as_ptr()) };
+        if output == sys::INVALID_INDEX {
+            return None;
+        }
+        let buffers = sys::TRANSFORM_FEEDBACK_BUFFER;
+        let buffer = ask(outputs, output, sys::TRANSFORM_FEEDBACK_BUFFER_INDEX)?;
+        Some(FeedbackPlace {
+            binding: ask(buffers, buffer, sys::BUFFER_BINDING)?,
+            offset: ask(outputs, output, sys::OFFSET)? as usize,
+            stride: ask(buffers, buffer, sys::TRANSFORM_FEEDBACK_BUFFER_STRIDE)? as usize,
+        })
+    }
+
     /// The active uniforms outside blocks.
     pub fn uniforms(&self, program: u32) -> Vec<Variable> {
         let uniforms = self.active_uniforms(program).into_iter();
@@ -178,6 +253,7 @@ impl Driver {
         ActiveInfo {
             name: String::from_utf8_lossy(&name).into_owned(),
             ty: GlslType::from_gl(ty),
+            token: ty,
             len: len.max(1) as u32,
         }
     }

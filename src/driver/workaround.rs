@@ -110,8 +110,8 @@ workarounds! {
     MesaStaleConstantComponents {
         name: "mesa-stale-constant-components",
         who: "Mesa's desktop GL",
-        symptom: "a constant of fewer components than the one before can keep the rest of that one",
-        remedy: "After a longer one of ours, all four components are set first",
+        symptom: "a constant of fewer components than the one before can keep the rest of that one, or read stray bytes",
+        remedy: "Every constant is sent with four components",
         source: "this crate's tests on Mesa 22.3",
         affects: |info, _| is_mesa(info) && info.api == Api::Gl,
     }
@@ -159,7 +159,7 @@ workarounds! {
         name: "intel-windows-broken-indirect",
         who: "Intel on Windows",
         symptom: "indexed indirect draws go wrong",
-        remedy: "`MultiDrawIndirect` is taken as missing, so no safe draw is indirect",
+        remedy: "`MultiDrawIndirect` and `ComputeShaders` are taken as missing, so no safe draw is indirect",
         source: "Skia's GL back end",
         // Only that driver has this in its version string.
         affects: |info, _| info.vendor.contains("Intel") && info.version_string.contains("- Build"),
@@ -167,16 +167,16 @@ workarounds! {
     AngleBrokenBindings {
         name: "angle-broken-bindings",
         who: "ANGLE",
-        symptom: "a stride of 0 is taken as packed when it has to convert the format, and a relative offset is misread with a divisor above 1",
-        remedy: "An array with `Stride::SameElement` or such a divisor is specified by the Pointer calls",
-        source: "this crate's tests on ANGLE 2.1.27278",
+        symptom: "a stride of 0 is taken as packed when it has to convert the format. A relative offset is misread with a divisor above 1, and is added to a constant once its attribute is disabled",
+        remedy: "An array with `Stride::SameElement`, such a divisor or a relative offset is specified by the Pointer calls",
+        source: "this crate's tests on the ANGLE of Chromium 147 and 150",
         affects: |info, _| is_angle(info),
     }
     MesaClampedConversion {
         name: "mesa-clamped-conversion",
         who: "Mesa, apart from llvmpipe and softpipe",
         symptom: "it converts 32-bit integers, fixed point and doubles to floats only up to a draw's greatest vertex, even for instances, and a multi-draw leaves that number uninitialised",
-        remedy: "With such a format a multi-draw is a loop, and a draw of more instances than vertices is indirect, from GL 4.0 and ES 3.2",
+        remedy: "With such a format a multi-draw is a loop, and a draw of more instances than vertices is indirect. Where it cannot be, it is split, or refused if the program may read `gl_InstanceID`",
         source: "this crate's tests on zink in Mesa 22.3",
         affects: |info, _| is_mesa_for_a_gpu(info),
     }
@@ -194,17 +194,17 @@ workarounds! {
         name: "adreno-first-vertex",
         who: "Qualcomm's driver for Adreno",
         symptom: "with multisampling, a draw without indices can be dropped unless it starts at vertex 0",
-        remedy: "The offsets move, unless the program may read `gl_VertexID`",
+        remedy: "The offsets move, or `Scene::draw_chosen` is refused, unless the program may read `gl_VertexID`",
         source: "Skia's GL back end",
-        affects: |info, _| info.renderer.starts_with("Adreno") && !is_mesa(info),
+        affects: |info, _| gl_renderer(info).contains("Adreno") && !is_mesa(info),
     }
     AdrenoBrokenMapping {
         name: "adreno-broken-mapping",
         who: "Qualcomm's driver for Adreno 3xx",
         symptom: "a draw from a buffer that was once mapped is refused",
-        remedy: "No buffer is written through a mapping",
+        remedy: "No buffer that is drawn from is ever mapped",
         source: "Skia's GL back end",
-        affects: |info, _| info.renderer.starts_with("Adreno (TM) 3") && !is_mesa(info),
+        affects: |info, _| gl_renderer(info).contains("Adreno (TM) 3") && !is_mesa(info),
     }
     PowervrManyInstances {
         name: "powervr-many-instances",
@@ -212,7 +212,7 @@ workarounds! {
         symptom: "a draw of more than 16,384 instances can crash",
         remedy: "It is split, or refused if the program may read `gl_InstanceID` or a divisor is above 1",
         source: "Skia's GL back end",
-        affects: |info, _| info.renderer.starts_with("PowerVR Rogue"),
+        affects: |info, _| gl_renderer(info).contains("PowerVR Rogue"),
     }
     V3dClampedDivisor {
         name: "v3d-clamped-divisor",
@@ -222,16 +222,107 @@ workarounds! {
         source: "Mesa's V3D driver",
         affects: |info, _| info.renderer.contains("V3D"),
     }
+    MesaSharedDivisor {
+        name: "mesa-shared-divisor",
+        who: "Mesa, apart from llvmpipe and softpipe",
+        symptom: "the attributes of instances that it converts to floats all get one divisor, and are read beyond their ends",
+        remedy: "Where their divisors differ, each instance is a call of its own, or the draw is refused if the program may read `gl_InstanceID`",
+        source: "this crate's tests on zink in Mesa 22.3 and 25.0",
+        affects: |info, _| is_mesa_for_a_gpu(info),
+    }
+    LlvmpipeLargeOffsets {
+        name: "llvmpipe-large-offsets",
+        who: "llvmpipe, and the drivers that run on it",
+        symptom: "a vertex that lies 2 GiB or more into its buffer crashes the process",
+        remedy: "A draw that would read there is refused",
+        source: "this crate's tests on Mesa 22.3 and 25.0",
+        affects: |info, _| info.renderer.to_lowercase().contains("llvmpipe"),
+    }
+    MesaMultiDrawId {
+        name: "mesa-multi-draw-id",
+        who: "Mesa",
+        symptom: "a multi-draw whose first range is empty draws nothing, and one with restart may leave `gl_DrawID` at 0",
+        remedy: "For a program that reads `gl_DrawID` such a list is indirect, or refused without `MultiDrawIndirect`",
+        source: "this crate's tests on Mesa 22.3",
+        affects: |info, _| is_mesa(info),
+    }
+    AngleBusyBuffer {
+        name: "angle-busy-buffer",
+        who: "ANGLE on Metal, which browsers do not always name",
+        symptom: "a write into a buffer that a draw may still read copies all of it, or waits for the GPU",
+        remedy: "Streams and dynamic buffers get new storage for each upload, and other writes are copied in on the GPU",
+        source: "`BufferMtl.mm` in ANGLE",
+        affects: |info, _| IN_BROWSER || (is_angle(info) && info.renderer.contains("Metal")),
+    }
+    AngleBrokenIndirect {
+        name: "angle-broken-indirect",
+        who: "ANGLE",
+        symptom: "with a divisor above 1, an indirect draw reads other vertices and instances than its commands name",
+        remedy: "For such an array a list is a loop, and `Scene::draw_chosen` is refused",
+        source: "this crate's tests on the ANGLE of Chromium 147 and 150",
+        affects: |info, _| !IN_BROWSER && is_angle(info),
+    }
+    VirglBrokenFeedbackDraw {
+        name: "virgl-broken-feedback-draw",
+        who: "virgl",
+        symptom: "`glDrawTransformFeedback` draws more vertices than were captured, and than the buffer holds",
+        remedy: "`FeedbackDraw` is taken as missing",
+        source: "this crate's tests on Mesa 22.3 and virglrenderer 0.10",
+        affects: |info, _| info.renderer.contains("virgl"),
+    }
+    VirglLostCommands {
+        name: "virgl-lost-commands",
+        who: "virgl",
+        symptom: "an indirect draw can end the context if its buffer was made through `GL_DRAW_INDIRECT_BUFFER` and has been written again",
+        remedy: "Commands are uploaded through another target",
+        source: "this crate's tests on Mesa 22.3 and virglrenderer 0.10",
+        affects: |info, _| info.renderer.contains("virgl"),
+    }
+    MesaShortConversion {
+        name: "mesa-short-conversion",
+        who: "Mesa before 25, apart from llvmpipe and softpipe",
+        symptom: "an attribute that it converts to floats is misread if it ends more than a stride after the first attribute in its buffer, or after the offset of its binding",
+        remedy: "Before its first draw such an array is edited five times, after which Mesa reads each attribute from its own offset",
+        source: "this crate's tests on zink and virgl in Mesa 22.3",
+        affects: |info, _| is_older_mesa_for_a_gpu(info),
+    }
+    MesaLostBuffer {
+        name: "mesa-lost-buffer",
+        who: "Mesa before 25, apart from llvmpipe and softpipe",
+        symptom: "after a draw that reads only converted attributes from a buffer, the next draw reads other formats in it as zeros",
+        remedy: "After such a draw, a change of program or format begins with an empty draw of an empty array",
+        source: "this crate's tests on zink and virgl in Mesa 22.3",
+        affects: |info, _| is_older_mesa_for_a_gpu(info),
+    }
+    MesaUnrolledIndices {
+        name: "mesa-unrolled-indices",
+        who: "Mesa, apart from llvmpipe and softpipe",
+        symptom: "it converts a few vertices that lie far apart in the order of their indices, and `gl_VertexID` then counts from 0",
+        remedy: "For a program that may read `gl_VertexID` restart is turned on, unless an index is or was all ones",
+        source: "this crate's tests on zink in Mesa 22.3 and 25.0",
+        affects: |info, _| is_mesa_for_a_gpu(info),
+    }
+    MesaRunningPrimitiveId {
+        name: "mesa-running-primitive-id",
+        who: "Mesa",
+        symptom: "`gl_PrimitiveID` counts on from one range of a multi-draw to the next",
+        remedy: "For a program whose text names it, a list is indirect, or a loop without `MultiDrawIndirect`",
+        source: "this crate's tests on Mesa 22.3",
+        affects: |info, _| is_mesa(info),
+    }
 }
 
 impl Workaround {
     /// The capabilities that are taken as missing while it is on.
     pub(super) fn hides(self) -> &'static [Capability] {
         match self {
-            Self::AngleStaleConversion => &[Capability::BufferStorage],
+            Self::AngleStaleConversion | Self::AdrenoBrokenMapping => &[Capability::BufferStorage],
             Self::AngleBrokenBaseInstance => &[Capability::BaseInstance],
             Self::MaliValhallBrokenBases => &[Capability::BaseVertex, Capability::BaseInstance],
-            Self::IntelWindowsBrokenIndirect => &[Capability::MultiDrawIndirect],
+            Self::IntelWindowsBrokenIndirect => {
+                &[Capability::MultiDrawIndirect, Capability::ComputeShaders]
+            }
+            Self::VirglBrokenFeedbackDraw => &[Capability::FeedbackDraw],
             _ => &[],
         }
     }
@@ -242,9 +333,19 @@ fn is_angle(info: &DriverInfo) -> bool {
     IN_BROWSER || info.renderer.contains("ANGLE") || info.version_string.contains("ANGLE")
 }
 
+/// The name of the GPU whose GL driver gets the draws, or nothing if none does. ANGLE puts that name
+/// within its own, and passes the draws on as they are.
+fn gl_renderer(info: &DriverInfo) -> &str {
+    if info.renderer.contains("Vulkan") || info.renderer.contains("Direct3D") {
+        return "";
+    }
+    &info.renderer
+}
+
 fn is_mali_valhall(info: &DriverInfo) -> bool {
     const MODELS: [u32; 10] = [57, 68, 77, 78, 310, 510, 610, 615, 710, 715];
-    let model = info.renderer.strip_prefix("Mali-G").and_then(leading_number);
+    let Some((_, after)) = gl_renderer(info).split_once("Mali-G") else { return false };
+    let model = leading_number(after);
     model.is_some_and(|model| MODELS.contains(&model)) && !is_mesa(info)
 }
 
@@ -254,6 +355,11 @@ fn leading_number(text: &str) -> Option<u32> {
 
 fn is_mesa_for_a_gpu(info: &DriverInfo) -> bool {
     is_mesa(info) && !["llvmpipe", "softpipe"].iter().any(|name| info.renderer.starts_with(name))
+}
+
+fn is_older_mesa_for_a_gpu(info: &DriverInfo) -> bool {
+    let Some((_, release)) = info.version_string.split_once("Mesa ") else { return false };
+    is_mesa_for_a_gpu(info) && leading_number(release).is_some_and(|year| year < 25)
 }
 
 fn is_mesa(info: &DriverInfo) -> bool {
@@ -279,7 +385,18 @@ mod tests {
         let mesa = "4.6 (Core Profile) Mesa 24.0.5";
         assert_eq!(
             chosen("Intel", "Mesa Intel(R) Xe", mesa, "linux"),
-            [OldSnormConstants, MesaStaleConstantComponents, MesaZeroStride, MesaClampedConversion]
+            [
+                OldSnormConstants,
+                MesaStaleConstantComponents,
+                MesaZeroStride,
+                MesaClampedConversion,
+                MesaSharedDivisor,
+                MesaMultiDrawId,
+                MesaShortConversion,
+                MesaLostBuffer,
+                MesaUnrolledIndices,
+                MesaRunningPrimitiveId
+            ]
         );
         assert_eq!(
             chosen("VMware, Inc.", "SVGA3D; build: RELEASE;", mesa, "linux"),
@@ -288,11 +405,26 @@ mod tests {
                 OldSnormConstants,
                 MesaStaleConstantComponents,
                 MesaZeroStride,
-                MesaClampedConversion
+                MesaClampedConversion,
+                MesaSharedDivisor,
+                MesaMultiDrawId,
+                MesaShortConversion,
+                MesaLostBuffer,
+                MesaUnrolledIndices,
+                MesaRunningPrimitiveId
             ]
         );
         let es = "OpenGL ES 3.2 Mesa 22.3.6";
-        assert_eq!(chosen("Mesa", "llvmpipe", es, "linux"), [OldSnormConstants, MesaEsFixedFormat]);
+        assert_eq!(
+            chosen("Mesa", "llvmpipe", es, "linux"),
+            [
+                OldSnormConstants,
+                MesaEsFixedFormat,
+                LlvmpipeLargeOffsets,
+                MesaMultiDrawId,
+                MesaRunningPrimitiveId
+            ]
+        );
         let nvidia =
             |os| chosen("NVIDIA Corporation", "GeForce RTX 3060", "4.6.0 NVIDIA 572.83", os);
         assert_eq!(nvidia("windows"), [NvidiaWindowsBrokenDsaUpload, NvidiaAppleEmptyBuffer]);
@@ -311,13 +443,38 @@ mod tests {
                 AngleDivisorNeedsInstancing,
                 AngleStaleConversion,
                 AngleBrokenBaseInstance,
-                AngleBrokenBindings
+                AngleBrokenBindings,
+                AngleBrokenIndirect
             ]
         );
         assert_eq!(
             chosen("Qualcomm", "Adreno (TM) 640", "OpenGL ES 3.2 V@415.0", "android"),
             [NvidiaAppleEmptyBuffer, AdrenoFirstVertex]
         );
+    }
+
+    #[test]
+    fn the_faults_that_mesa_has_mended_are_avoided_only_before_that() {
+        let has = |renderer, version| {
+            chosen("Mesa", renderer, version, "linux").contains(&MesaLostBuffer)
+        };
+        assert!(has("virgl (LLVMPIPE)", "OpenGL ES 3.2 Mesa 22.3.6"));
+        assert!(has("zink", "4.6 (Core Profile) Mesa 24.3.0-devel"));
+        assert!(!has("zink", "4.6 (Core Profile) Mesa 25.0.7-2~bpo12+1"));
+        assert!(!has("llvmpipe", "4.5 (Core Profile) Mesa 22.3.6"));
+    }
+
+    #[test]
+    fn a_gl_driver_under_angle_keeps_its_workarounds() {
+        let has = |renderer, workaround| {
+            chosen("Google Inc.", renderer, "OpenGL ES 3.0", "android").contains(&workaround)
+        };
+        assert!(has("ANGLE (Qualcomm, Adreno (TM) 640, OpenGL ES 3.2)", AdrenoFirstVertex));
+        assert!(has("ANGLE (Qualcomm, Adreno (TM) 330, OpenGL ES 3.0)", AdrenoBrokenMapping));
+        assert!(has("ANGLE (ARM, Mali-G78, OpenGL ES 3.2)", MaliValhallBrokenBases));
+        let rogue = "ANGLE (Imagination Technologies, PowerVR Rogue GE8320, OpenGL ES 3.2)";
+        assert!(has(rogue, PowervrManyInstances));
+        assert!(!has("ANGLE (Qualcomm, Vulkan 1.1 (Adreno (TM) 640))", AdrenoFirstVertex));
     }
 
     #[test]

@@ -15,14 +15,33 @@ impl fmt::Display for Error {
             Self::Pack(error) => error.fmt(f),
 
             // Contexts and their limits.
-            Self::NoDriver { reason } => write!(
+            Self::NoDriver { reason, has_window: false } => write!(
                 f,
                 "no headless GL context: {reason}. It needs EGL and a driver for OpenGL 3.3 or \
                  OpenGL ES 3.0. On Debian and Ubuntu: apt install libegl1 libegl-mesa0 \
                  libgl1-mesa-dri"
             ),
+            Self::NoDriver { reason, has_window: true } => {
+                let advice = match std::env::consts::OS {
+                    "windows" => {
+                        "Install the one from the maker of the GPU, or put Mesa's opengl32.dll \
+                         beside the program"
+                    }
+                    "macos" => "macOS has OpenGL 4.1 built in, and no OpenGL ES",
+                    _ => {
+                        "On Debian and Ubuntu: apt install libgl1 libglx-mesa0 libegl1 \
+                         libegl-mesa0 libgl1-mesa-dri"
+                    }
+                };
+                write!(
+                    f,
+                    "no GL context for the window: {reason}. It needs a driver for OpenGL 3.3 or \
+                     OpenGL ES 3.0. {advice}"
+                )
+            }
+            Self::Window { what, reason } => write!(f, "the window cannot {what}: {reason}"),
             Self::NotCurrent { reason } => {
-                write!(f, "the headless context cannot be made current: {reason}")
+                write!(f, "the GL context cannot be made current: {reason}")
             }
             Self::ContextLost {} => write!(
                 f,
@@ -37,11 +56,16 @@ impl fmt::Display for Error {
                 f,
                 "{object} belongs to another {owner}; use it only with the one that made it"
             ),
-            Self::OutOfLimits { what, value, allowed, limit } => write!(
-                f,
-                "{what} is {value}, but must be in {}..{} ({limit})",
-                allowed.start, allowed.end
-            ),
+            Self::OutOfLimits { what, value, allowed, limit } => {
+                write!(f, "{what} is {value}, but must be ")?;
+                match (allowed.start, allowed.end) {
+                    (least, u64::MAX) => write!(f, "at least {least} ({limit})"),
+                    (only, end) if end.checked_sub(only) == Some(1) => {
+                        write!(f, "{only} ({limit})")
+                    }
+                    (start, end) => write!(f, "in {start}..{end} ({limit})"),
+                }
+            }
 
             // Vertex arrays.
             Self::TooManyLocations { field, needed, available } => write!(
@@ -86,6 +110,9 @@ impl fmt::Display for Error {
                 write!(f, "the {stage} shader does not compile:\n{log}")
             }
             Self::Link { log } => write!(f, "the program does not link:\n{log}"),
+            Self::LocationsRefused { reason } => {
+                write!(f, "the table of locations is refused: {reason}")
+            }
             Self::InvalidName { name } => write!(
                 f,
                 "{name:?} cannot name a shader's variable: use ASCII letters, digits and `_`, and \
@@ -118,9 +145,9 @@ impl fmt::Display for Error {
             Self::InputMisplaced { input, location, field, field_location } => write!(
                 f,
                 "shader input `{input}` is at location {location}, but the field {field} is at \
-                 location {field_location}.\nMake the locations agree, as with \
-                 `#[vertex(location = {location})]` on the field, or link with `&[]` for the layouts \
-                 and call `VertexArray::set_locations_from`."
+                 location {field_location}.\nLink with just the layouts that the array has, in their \
+                 order. Or make the locations agree, as with `#[vertex(location = {location})]` on the \
+                 field, or link with `&[]` for the layouts and call `VertexArray::set_locations_from`."
             ),
             Self::InputUnfed { array, input, location, mend } => write!(
                 f,
@@ -196,10 +223,34 @@ impl fmt::Display for Error {
             ),
 
             // Pools and streams.
-            Self::StaleMesh {} => write!(
-                f,
-                "this mesh has been removed from its pool; drop its `MeshId` when removing it"
-            ),
+            Self::StaleMesh { number, mend } => {
+                write!(f, "mesh {number} has been removed from its pool; {mend}")
+            }
+            Self::PoolFull {
+                needed_bytes,
+                used_bytes,
+                budget,
+                compacting_helps,
+                reserving_helps,
+                has_meshes,
+            } => {
+                let mend = match (compacting_helps, reserving_helps) {
+                    (true, _) => "the room lies in pieces, so `compact` and try again",
+                    (_, true) => "`reserve` would make the room, by dividing the budget anew",
+                    _ if !has_meshes || needed_bytes > budget => {
+                        "the mesh alone is too large, so split it or raise the budget"
+                    }
+                    _ => "remove meshes, or raise the budget",
+                };
+                write!(
+                    f,
+                    "the pool has no room for {needed_bytes} more bytes, with {used_bytes} of its budget \
+                     of {budget} in use; {mend}"
+                )
+            }
+            Self::DataMismatch { owner, reason } => {
+                write!(f, "the {owner} cannot take this mesh data: {reason}")
+            }
             Self::StaleBatch { pushed, current } => write!(
                 f,
                 "the batch is from frame {pushed}, but its stream is in frame {current}; push it \
@@ -216,11 +267,38 @@ impl fmt::Display for Error {
                 "the capture writes {needed} vertices, but {buffer} has room for {room}; resize \
                  it, or draw less"
             ),
+            Self::DrawIdUnavailable { program, reason } => write!(
+                f,
+                "{program} reads `gl_DrawID`, which counts within one call, but this list takes \
+                 several: {reason}"
+            ),
+            Self::BatchesApart { position } => write!(
+                f,
+                "batch {position} cannot be joined to the one before it; join only batches that were \
+                 pushed one after another, all with indices or all without"
+            ),
             Self::PartialVertex { layout, stride, bytes } => write!(
                 f,
                 "{bytes} bytes are no whole number of `{layout}` vertices, which take {stride} \
                  bytes each; pad the last vertex to the stride"
             ),
+
+            // Scenes, and draws that the GPU counts.
+            Self::StaleObject {} => write!(
+                f,
+                "this object has been removed from its scene; drop its `ObjectId` when removing it"
+            ),
+            Self::SceneNotReady { lacks } => {
+                write!(f, "the GPU does not have the scene as it is; call `{lacks}` first")
+            }
+            Self::NothingCaptured { array } => write!(
+                f,
+                "no capture has written the vertices of {array} since their buffer was made, replaced \
+                 or resized; capture first, or draw a range"
+            ),
+            Self::NotForGpuCount { array, reason } => {
+                write!(f, "{array} cannot be drawn with a count that only the GPU knows: {reason}")
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::{
     capability::Capability,
-    driver::{Driver, LoadError, Primitive, ShaderStage},
+    driver::{Driver, Features, LoadError, Primitive, ShaderStage},
     format::FormatError,
     layout::LayoutError,
     pack::PackError,
@@ -35,14 +35,25 @@ pub enum Error {
     Pack(PackError),
 
     // ── Contexts and their limits ──
-    /// No headless context could be made.
+    /// No context could be made, with a window or without one.
     #[non_exhaustive]
     NoDriver {
         #[doc(hidden)]
         reason: String,
+        #[doc(hidden)]
+        has_window: bool,
     },
 
-    /// A headless context could not be made current.
+    /// The window system refused.
+    #[non_exhaustive]
+    Window {
+        #[doc(hidden)]
+        what: &'static str,
+        #[doc(hidden)]
+        reason: String,
+    },
+
+    /// A headless context, or a window's, could not be made current.
     #[non_exhaustive]
     NotCurrent {
         #[doc(hidden)]
@@ -145,6 +156,13 @@ pub enum Error {
     /// A program does not link.
     #[non_exhaustive]
     Link { log: String },
+
+    /// A table of [locations](crate::Context::set_locations) has a fault, or comes too late.
+    #[non_exhaustive]
+    LocationsRefused {
+        #[doc(hidden)]
+        reason: String,
+    },
 
     /// A name cannot be a shader's variable.
     #[non_exhaustive]
@@ -287,9 +305,35 @@ pub enum Error {
     RestartIndexAsVertex { array: String, index: u32 },
 
     // ── Pools and streams ──
-    /// A mesh has been removed from its pool.
+    /// A mesh has been removed from its pool. It had this [number](crate::MeshId::number).
     #[non_exhaustive]
-    StaleMesh {},
+    StaleMesh {
+        number: usize,
+        #[doc(hidden)]
+        mend: &'static str,
+    },
+
+    /// A pool's budget has no room for a mesh. If `compacting_helps`, there is enough room in pieces, and
+    /// [`compact`](crate::MeshPool::compact) has not finished joining them. If `reserving_helps`, much of
+    /// the budget lies idle in the wrong buffer, and [`reserve`](crate::MeshPool::reserve) would make the room.
+    #[non_exhaustive]
+    PoolFull {
+        needed_bytes: usize,
+        used_bytes: usize,
+        budget: usize,
+        compacting_helps: bool,
+        reserving_helps: bool,
+        #[doc(hidden)]
+        has_meshes: bool,
+    },
+
+    /// A [`MeshData`](crate::MeshData) has another layout, primitive or restart than a pool or a stream.
+    #[non_exhaustive]
+    DataMismatch {
+        owner: &'static str,
+        #[doc(hidden)]
+        reason: String,
+    },
 
     /// A batch is from an earlier frame of its stream.
     #[non_exhaustive]
@@ -318,6 +362,39 @@ pub enum Error {
     /// A capture writes more vertices than its target has room for.
     #[non_exhaustive]
     CaptureTooSmall { buffer: String, needed: u64, room: usize },
+
+    /// A batch cannot be joined to the one before it.
+    #[non_exhaustive]
+    BatchesApart { position: usize },
+
+    /// A program reads `gl_DrawID`, but its list of draws cannot be one call.
+    #[non_exhaustive]
+    DrawIdUnavailable {
+        program: String,
+        #[doc(hidden)]
+        reason: &'static str,
+    },
+
+    // ── Scenes, and draws that the GPU counts ──
+    /// An object has been removed from its scene.
+    #[non_exhaustive]
+    StaleObject {},
+
+    /// A scene needs the method that `lacks` names to be called first.
+    #[non_exhaustive]
+    SceneNotReady { lacks: &'static str },
+
+    /// [`Draw::captured`](crate::Draw::captured) has found no capture in the array's vertex buffers.
+    #[non_exhaustive]
+    NothingCaptured { array: String },
+
+    /// An array or a draw does not suit a count that only the GPU knows.
+    #[non_exhaustive]
+    NotForGpuCount {
+        array: String,
+        #[doc(hidden)]
+        reason: &'static str,
+    },
 }
 
 static_assertions::assert_impl_all!(Error: Send, Sync);
@@ -349,6 +426,15 @@ impl From<PackError> for Error {
 }
 
 impl Error {
+    /// Gives a removed mesh the mend that suits whatever still has it.
+    #[cold]
+    pub(crate) fn with_mend_for_stale_mesh(self, mend: &'static str) -> Self {
+        match self {
+            Self::StaleMesh { number, .. } => Self::StaleMesh { number, mend },
+            other => other,
+        }
+    }
+
     /// Refuses a `value` outside `allowed`. `limit` names where the bound comes from.
     #[inline]
     pub(crate) fn check_limit(
@@ -361,6 +447,21 @@ impl Error {
             return Ok(());
         }
         Err(Self::OutOfLimits { what: what.to_string(), value, allowed, limit })
+    }
+
+    /// Refuses `what` if the context lacks the capability that it needs.
+    #[inline]
+    pub(crate) fn require(
+        features: &Features,
+        capability: Option<Capability>,
+        what: impl std::fmt::Display,
+    ) -> Result<(), Self> {
+        match capability {
+            Some(capability) if !features.has(capability) => {
+                Err(Self::Unsupported { what: what.to_string(), capability })
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Fails if the context is lost. Call it after queries, which a lost context does not answer.

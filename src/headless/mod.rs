@@ -2,8 +2,14 @@
 
 #![allow(unsafe_code)]
 
+pub(crate) mod current;
 #[cfg_attr(any(target_vendor = "apple", target_arch = "wasm32"), path = "absent.rs")]
 mod egl;
+#[cfg(any(
+    not(any(target_vendor = "apple", target_arch = "wasm32")),
+    all(target_os = "macos", feature = "winit-030")
+))]
+pub(crate) mod request;
 
 use std::{
     ffi::{CStr, c_void},
@@ -13,10 +19,12 @@ use std::{
 };
 
 use egl::Egl;
+#[cfg(all(feature = "winit-030", not(any(target_vendor = "apple", target_arch = "wasm32"))))]
+pub(crate) use egl::EglCheck;
 
 use crate::{
     context::Context,
-    driver::{Api, Options, inside_debug_callback},
+    driver::{Api, Options},
     error::Error,
 };
 
@@ -173,27 +181,15 @@ impl HeadlessBuilder {
             Some(options) => options,
             None => Options::from_env()?,
         };
-        let mut api = self.api;
-        if api.is_none() {
-            api = Api::from_env()?;
-        }
-        let apis = match api {
-            Some(api) => vec![api],
-            None => vec![Api::Gl, Api::Gles],
-        };
-        refuse_reentry()?;
-        let egl =
-            Egl::new(&apis, self.compatibility).map_err(|reason| Error::NoDriver { reason })?;
-        let egl = Rc::new(egl);
+        let apis = apis_to_try(self.api)?;
+        current::refuse_reentry()?;
+        let egl = Egl::new(&apis, self.compatibility)
+            .map_err(|reason| Error::NoDriver { reason, has_window: false })?;
 
         // SAFETY: the context is current now, and makes itself current from here on. No safe
         // code can reach its objects or its state except through the `Context`.
         let context = unsafe { Context::load_with(&options, |name| egl.get_proc_address(name)) }?;
-        let shared = egl.clone();
-        let context = context.with_make_current(Box::new(move || {
-            refuse_reentry()?;
-            shared.make_current().map_err(|reason| Error::NotCurrent { reason })
-        }));
+        let context = context.with_make_current(current::hook(egl.clone()));
 
         let driver = context.current()?;
         let (width, height) = self.size;
@@ -211,11 +207,14 @@ impl HeadlessBuilder {
     }
 }
 
-/// A logger that runs inside a GL call must neither call GL nor change the current context.
-fn refuse_reentry() -> Result<(), Error> {
-    if inside_debug_callback() {
-        let reason = "a logger is running inside a GL call".to_owned();
-        return Err(Error::NotCurrent { reason });
+/// The API that was chosen in code or by `GLATTRIB_API`, or else desktop GL and then ES.
+pub(crate) fn apis_to_try(chosen: Option<Api>) -> Result<Vec<Api>, Error> {
+    let mut api = chosen;
+    if api.is_none() {
+        api = Api::from_env()?;
     }
-    Ok(())
+    Ok(match api {
+        Some(api) => vec![api],
+        None => vec![Api::Gl, Api::Gles],
+    })
 }

@@ -1,19 +1,18 @@
-//! What `#[derive(Vertex)]` expands to. None of this is public API.
+//! The table of a struct's members that `#[derive(Vertex)]` writes. None of this is public API.
+//!
+//! A macro may give another type each time that it is expanded. So the derive spells each of the
+//! user's types and expressions once, here, and lets the compiler infer a field's own type. Its
+//! checks, the layout and the upload all read this one table, and so cannot disagree.
 
 #![allow(unsafe_code, missing_debug_implementations)]
 
-use std::{marker::PhantomData, slice, sync::Arc};
+use std::{marker::PhantomData, slice};
 
-use super::{Attribute, Field, Layout};
+use super::{Attribute, Layout, Vertex};
 use crate::format::{AnyFormat, FormatClass};
 
 /// A member of a struct that is not skipped.
-#[derive(Clone, PartialEq)]
 pub struct Member {
-    /// The layout of its type.
-    pub layout: Layout,
-    /// The number of its locations if its type is a bare attribute, or 0 for a nested struct.
-    pub attribute_locations: u32,
     /// Its name in Rust, or its position in a tuple struct.
     pub label: &'static str,
     /// The value of `name = "…"`. It is the input name of a bare attribute, or a prefix for the
@@ -23,58 +22,176 @@ pub struct Member {
     pub offset: usize,
     /// Its first location, if that is fixed.
     pub location: Option<u32>,
-    /// Whether it has `into`.
-    pub is_converted: bool,
+    /// What the buffer holds for it.
+    pub stored: Stored,
 }
 
-/// The layout of the struct `name`, with the fields of each member in that member's place.
-pub fn struct_layout(name: &str, size: usize, members: &[Member]) -> Layout {
-    let mut fields = Vec::new();
-    for member in members {
-        // A fixed location goes to the member's first field only, and the others follow that one.
-        let mut location = member.location;
-        for field in member.layout.fields() {
-            fields.push(Field {
-                name: member.input_name(field),
-                path: member.path(name, field).into(),
-                offset: member.offset.saturating_add(field.offset),
-                location: location.take().or(field.location),
-                is_converted: member.is_converted || field.is_converted,
-                ..field.clone()
-            });
+/// The facts about the type that the buffer holds for a member.
+pub struct Stored {
+    /// The size of that type.
+    pub size: usize,
+    /// The size of the member's own type.
+    pub field_size: usize,
+    /// Whether that type has a field with `into`.
+    pub converts: bool,
+    /// Whether the member has `normalized`, though that type is no plain integers.
+    pub normalizes_floats: bool,
+    pub(super) is_dense: bool,
+    /// The number of its locations if it is a bare attribute, or 0 for a nested struct.
+    pub(super) attribute_locations: u32,
+    pub(super) layout: fn() -> Layout,
+    members: &'static [Member],
+    /// What makes its bytes, if the member has `into`.
+    pub(super) conversion: Option<Conversion>,
+}
+
+/// Converts the field at `offset` in each of some vertices, into the same place in `out`.
+type Conversion = unsafe fn(vertices: *const u8, offset: usize, stride: usize, out: &mut [u8]);
+
+/// How a field becomes the `T` that the buffer holds. Each constructor takes a function that reads
+/// the field, only to learn its type.
+pub struct Origin<T> {
+    field_size: usize,
+    conversion: Option<Conversion>,
+    stored: PhantomData<fn() -> T>,
+}
+
+impl<T> Origin<T> {
+    /// The field is a `T`.
+    pub const fn own<S>(_: fn(S) -> T) -> Self {
+        Self { field_size: size_of::<T>(), conversion: None, stored: PhantomData }
+    }
+
+    /// The field's bytes are read as a `T`.
+    pub const fn stand_in<S, F: Plain>(_: fn(S) -> F) -> Self {
+        Self { field_size: size_of::<F>(), conversion: None, stored: PhantomData }
+    }
+
+    /// The field is converted to a `T`.
+    pub const fn converted<S, F: Into<T>>(_: fn(S) -> F) -> Self
+    where
+        T: Attribute,
+    {
+        Self { field_size: size_of::<F>(), conversion: Some(convert::<F, T>), stored: PhantomData }
+    }
+}
+
+impl Stored {
+    /// The shader reads the `T` as its type says.
+    pub const fn of<T: Vertex>(origin: Origin<T>) -> Self {
+        Self {
+            size: size_of::<T>(),
+            field_size: origin.field_size,
+            converts: T::CONVERTS,
+            normalizes_floats: false,
+            is_dense: T::IS_DENSE,
+            attribute_locations: T::ATTRIBUTE_LOCATIONS,
+            layout: T::layout,
+            members: T::DERIVED_MEMBERS,
+            conversion: origin.conversion,
         }
     }
-    Layout::unchecked(name, size, fields)
+
+    /// The shader reads the integers of the `T` as normalised floats.
+    pub const fn normalized<T: Attribute>(origin: Origin<T>) -> Self {
+        Self {
+            normalizes_floats: !matches!(T::FORMAT.class(), FormatClass::Int),
+            layout: Normalized::<T>::layout,
+            ..Self::of(origin)
+        }
+    }
 }
 
 impl Member {
-    /// The name of the shader input that one of its fields feeds, or `None` if the field has no
-    /// name.
-    fn input_name(&self, field: &Field) -> Option<Arc<str>> {
-        if let Some(inner) = field.name() {
-            return match self.rename {
-                Some(prefix) => Some(format!("{prefix}_{inner}").into()),
-                None => field.name.clone(),
-            };
-        }
-        // The member's one name cannot serve several fields.
-        if self.layout.fields().len() > 1 {
-            return None;
-        }
-        if let Some(name) = self.rename {
-            return Some(name.into());
-        }
-        let is_tuple_field = self.label.starts_with(|c: char| c.is_ascii_digit());
-        if is_tuple_field { None } else { Some(self.label.into()) }
+    /// Whether the fixed locations of two members overlap.
+    pub const fn overlaps(&self, other: &Self) -> bool {
+        let (Some(start), Some(other_start)) = (self.location, other.location) else {
+            return false;
+        };
+        start < other_start.saturating_add(other.stored.attribute_locations)
+            && other_start < start.saturating_add(self.stored.attribute_locations)
     }
 
-    /// How errors refer to one of its fields.
-    fn path(&self, owner: &str, field: &Field) -> String {
-        let is_nested = self.attribute_locations == 0;
-        match field.path.split_once("::") {
-            Some((_, inner)) if is_nested => format!("{owner}::{}.{inner}", self.label),
-            _ => format!("{owner}::{}", self.label),
+    /// Whether any member, or a field of one, has `into`.
+    pub const fn any_converts(mut members: &[Self]) -> bool {
+        while let [member, rest @ ..] = members {
+            if member.stored.converts || member.stored.conversion.is_some() {
+                return true;
+            }
+            members = rest;
         }
+        false
+    }
+
+    /// Whether the members' own bytes cover all of a struct of `size` bytes.
+    pub const fn fill(mut members: &[Self], size: usize) -> bool {
+        let mut covered = 0;
+        while let [member, rest @ ..] = members {
+            if member.stored.is_dense && member.stored.conversion.is_none() {
+                covered += member.stored.field_size;
+            }
+            members = rest;
+        }
+        covered == size
+    }
+}
+
+/// Writes the fields that have `into`, of these members and of nested ones. It runs the user's code.
+///
+/// # Safety
+///
+/// `vertices` is as long as `out`, and each `stride` bytes of it have a struct with these members at
+/// the offset `start`.
+pub(super) unsafe fn write_converted(
+    members: &[Member],
+    vertices: *const u8,
+    start: usize,
+    stride: usize,
+    out: &mut [u8],
+) {
+    for Member { offset, stored, .. } in members {
+        // SAFETY: each struct has this member at this offset, and its table was made from its type.
+        // The derive has checked that a stand-in does not convert.
+        unsafe {
+            if let Some(convert) = stored.conversion {
+                convert(vertices, start + offset, stride, out);
+            } else if stored.converts {
+                write_converted(stored.members, vertices, start + offset, stride, out);
+            }
+        }
+    }
+}
+
+/// A [`Conversion`].
+///
+/// # Safety
+///
+/// `vertices` is as long as `out`, and each `stride` bytes of it have an `F` at `offset`, which is
+/// part of a `Copy` type.
+unsafe fn convert<F: Into<T>, T: Attribute>(
+    vertices: *const u8,
+    offset: usize,
+    stride: usize,
+    out: &mut [u8],
+) {
+    for (vertex, out) in out.chunks_exact_mut(stride).enumerate() {
+        // SAFETY: the caller's contract. A packed struct leaves its fields unaligned.
+        let value = unsafe { vertices.add(vertex * stride + offset).cast::<F>().read_unaligned() };
+        write_attribute::<T>(value.into(), &mut out[offset..]);
+    }
+}
+
+/// Writes the columns of an attribute where they lie in it, and leaves its padding alone.
+#[inline]
+fn write_attribute<A: Attribute>(attribute: A, out: &mut [u8]) {
+    let stride = size_of::<A>().checked_div(A::LOCATIONS as usize).unwrap_or(0);
+    let bytes = A::FORMAT.bytes();
+    for column in 0..A::LOCATIONS as usize {
+        let at = column * stride;
+        // SAFETY: `Attribute` promises an initialised element at the start of each column.
+        let element =
+            unsafe { slice::from_raw_parts((&raw const attribute).cast::<u8>().add(at), bytes) };
+        out[at..at + bytes].copy_from_slice(element);
     }
 }
 
@@ -106,24 +223,18 @@ pub unsafe trait Plain {}
 #[diagnostic::do_not_recommend]
 unsafe impl<T: bytemuck::NoUninit> Plain for T {}
 
-/// Requires that a field with a stand-in type be plain data.
-pub struct StandIn<T: Plain>(pub PhantomData<T>);
-
-/// The size of a foreign struct's field, which must be plain data.
-pub const fn size_of_field<S, F: Plain>(_: fn(S) -> F) -> usize {
-    size_of::<F>()
+/// Whether a struct has the size and the alignment of one of its fields, which then fills it.
+pub const fn is_transparent<S, F>(_: fn(S) -> F) -> bool {
+    size_of::<S>() == size_of::<F>() && align_of::<S>() == align_of::<F>()
 }
 
-/// Writes the columns of an attribute where they lie in it, and leaves its padding alone.
+/// Casts a slice to one of wrappers. The function ties `F` to the type of the wrapper's field.
+///
+/// # Safety
+///
+/// The function gives a pointer to the only field of `S`, and [`is_transparent`] holds for it.
 #[inline]
-pub fn write_attribute<A: Attribute>(attribute: A, out: &mut [u8]) {
-    let stride = size_of::<A>().checked_div(A::LOCATIONS as usize).unwrap_or(0);
-    let bytes = A::FORMAT.bytes();
-    for column in 0..A::LOCATIONS as usize {
-        let at = column * stride;
-        // SAFETY: `Attribute` promises an initialised element at the start of each column.
-        let element =
-            unsafe { slice::from_raw_parts((&raw const attribute).cast::<u8>().add(at), bytes) };
-        out[at..at + bytes].copy_from_slice(element);
-    }
+pub const unsafe fn wrap_slice<S, F>(fields: &[F], _: fn(&mut S) -> *mut F) -> &[S] {
+    // SAFETY: the caller's contract.
+    unsafe { slice::from_raw_parts(fields.as_ptr().cast(), fields.len()) }
 }

@@ -49,6 +49,10 @@ pub enum LayoutError {
     /// A hand-written [`Vertex`](super::Vertex) has a field that only the derive can convert.
     #[non_exhaustive]
     NeedsDerive { field: String },
+
+    /// The fields take more locations than any layout may have.
+    #[non_exhaustive]
+    TooLarge { layout: String, limit: usize },
 }
 
 impl fmt::Display for LayoutError {
@@ -87,6 +91,11 @@ impl fmt::Display for LayoutError {
             Self::Overflow { field } => {
                 write!(f, "{field} ends beyond the largest possible offset or location")
             }
+            Self::TooLarge { layout, limit } => write!(
+                f,
+                "layout `{layout}` takes more than {limit} locations, one for each column of each \
+                 field; keep a long array in a texture or a uniform block"
+            ),
             Self::NeedsDerive { field } => write!(
                 f,
                 "{field} has `#[vertex(into = …)]`, so each type around it must derive `Vertex`"

@@ -51,7 +51,8 @@ impl Field {
 
     /// Gives the field `columns` columns, which divide `bytes` equally among them.
     pub(super) fn with_equal_columns(self, columns: u32, bytes: usize) -> Self {
-        Self { columns, column_stride: bytes.checked_div(columns as usize).unwrap_or(0), ..self }
+        let column_stride = bytes.checked_div(columns as usize).unwrap_or(self.format.bytes());
+        Self { columns, column_stride, ..self }
     }
 
     /// Makes it a matrix or an array of this many vectors, one after another.
@@ -91,6 +92,16 @@ impl Field {
         self.location
     }
 
+    /// How errors refer to it, such as `Corner::joints`.
+    pub(crate) fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The field as it is in a stream of its own, in another format.
+    pub(crate) fn alone_as(&self, format: AnyFormat) -> Self {
+        Self { path: self.path.clone(), ..Self::new("", format, 0) }.with_columns(self.columns)
+    }
+
     pub(crate) fn column_offset(&self, column: u32) -> usize {
         self.offset + column as usize * self.column_stride
     }
@@ -111,7 +122,7 @@ impl Field {
     }
 
     /// The shape, such as `4 x f32` or `3 columns of 4 x f32`.
-    pub(super) fn shape(&self) -> String {
+    pub(crate) fn shape(&self) -> String {
         match self.columns {
             1 => self.format.to_string(),
             columns => format!("{columns} columns of {}", self.format),

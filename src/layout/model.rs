@@ -9,6 +9,10 @@ use std::{
 use super::{Field, LayoutError, Stride};
 use crate::format::Value;
 
+/// The most locations of a layout. Drivers have 16 to 32, and this bounds the work that is done for
+/// each column whether or not there are vertices.
+const MOST_LOCATIONS: usize = 4096;
+
 /// The fields of a vertex and its stride. Cloning one is cheap.
 ///
 /// [`Vertex::layout`](super::Vertex::layout) gives a struct's, and [`Layout::new`] makes one at
@@ -41,6 +45,8 @@ struct Inner {
     fields: Vec<Field>,
     /// The offset just past the last field.
     extent: usize,
+    /// The position of the first field that an upload converts.
+    first_converted: Option<usize>,
     /// The result of validating the fields. `Vertex::layout` cannot fail, so a derived layout keeps
     /// its error here, and [`Layout::check`] returns it wherever the layout is used.
     validity: Result<(), LayoutError>,
@@ -53,8 +59,8 @@ impl Layout {
     ///
     /// # Errors
     ///
-    /// If there is no field, two fields share a location or a name, or an offset or the stride is
-    /// misaligned. A context's limits are checked when the layout is used.
+    /// If there is no field, two fields share a location or a name, an offset or the stride is
+    /// misaligned, or there are more than 4,096 locations. A context's limits are checked when the layout is used.
     pub fn new(
         name: &str,
         stride: impl Into<Stride>,
@@ -62,7 +68,7 @@ impl Layout {
     ) -> Result<Self, LayoutError> {
         let qualify =
             |field: Field| Field { path: format!("{name}::{}", field.path).into(), ..field };
-        let fields: Vec<Field> = fields.into_iter().map(qualify).collect();
+        let fields: Vec<Field> = fields.into_iter().take(MOST_LOCATIONS + 1).map(qualify).collect();
         let stride = stride.into().resolve(packed_stride(&fields))?;
         let layout = Self::unchecked(name, stride, fields);
         layout.check()?;
@@ -70,12 +76,13 @@ impl Layout {
     }
 
     /// Makes a layout even of invalid fields. Call [`check`](Self::check) before using it.
-    pub(super) fn unchecked(name: &str, stride: usize, fields: Vec<Field>) -> Self {
+    pub(crate) fn unchecked(name: &str, stride: usize, fields: Vec<Field>) -> Self {
         let validity = validate(name, stride, &fields);
         Self(Arc::new(Inner {
             name: name.to_owned(),
             stride,
             extent: extent(&fields),
+            first_converted: fields.iter().position(|field| field.is_converted),
             fields,
             validity,
             copied_runs: OnceLock::new(),
@@ -90,6 +97,11 @@ impl Layout {
             first.path = name.into();
         }
         Self::unchecked(self.name(), self.stride(), fields)
+    }
+
+    /// A handle that does not keep the layout alive, but keeps its [address](Self::address) taken.
+    pub(crate) fn downgrade(&self) -> WeakLayout {
+        WeakLayout(Arc::downgrade(&self.0))
     }
 
     /// A number that identifies this layout and its clones. No other layout has it while one of
@@ -139,12 +151,13 @@ impl Layout {
     }
 
     #[inline]
-    pub(super) fn extent(&self) -> usize {
+    pub(crate) fn extent(&self) -> usize {
         self.0.extent
     }
 
+    #[inline]
     pub(super) fn converted_field(&self) -> Option<&Field> {
-        self.fields().iter().find(|field| field.is_converted)
+        self.0.fields.get(self.0.first_converted?)
     }
 
     /// The runs of bytes that an upload copies from a vertex, in order. The layout must be valid.
@@ -154,13 +167,6 @@ impl Layout {
 
     pub(crate) fn packed_stride(&self) -> usize {
         packed_stride(self.fields())
-    }
-
-    /// Where the next buffer's locations start, when the buffers before this one end at `next`.
-    pub(crate) fn end_location(&self, next: u32) -> u32 {
-        self.field_locations(next)
-            .map(|(first, field)| first.saturating_add(field.columns))
-            .fold(next, u32::max)
     }
 
     /// Each field with its first location, when the buffers before this one end at `next`.
@@ -216,6 +222,11 @@ fn validate(name: &str, stride: usize, fields: &[Field]) -> Result<(), LayoutErr
             return Err(LayoutError::Overflow { field: field.to_string() });
         }
         LayoutError::check_alignment(field, field.format, field.offset, stride)?;
+    }
+
+    let locations: u64 = fields.iter().map(|field| u64::from(field.columns)).sum();
+    if locations > MOST_LOCATIONS as u64 {
+        return Err(LayoutError::TooLarge { layout: name.to_owned(), limit: MOST_LOCATIONS });
     }
 
     placed.sort_by_key(|&(location, _)| location);
@@ -294,5 +305,34 @@ impl Hash for Layout {
 impl AsRef<[Layout]> for Layout {
     fn as_ref(&self) -> &[Layout] {
         std::slice::from_ref(self)
+    }
+}
+
+/// Stands for one layout and its clones, and not for others that are equal to it.
+#[derive(Clone)]
+pub(crate) struct WeakLayout(std::sync::Weak<Inner>);
+
+impl WeakLayout {
+    /// The [address](Layout::address) of the layout.
+    pub fn address(&self) -> usize {
+        self.0.as_ptr().addr()
+    }
+
+    pub fn is_alive(&self) -> bool {
+        self.0.strong_count() > 0
+    }
+}
+
+impl PartialEq for WeakLayout {
+    fn eq(&self, other: &Self) -> bool {
+        self.address() == other.address()
+    }
+}
+
+impl Eq for WeakLayout {}
+
+impl Hash for WeakLayout {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.address().hash(state);
     }
 }

@@ -34,10 +34,19 @@ pub(super) fn bare_layout(bare: BareAttribute) -> Layout {
     layout.clone()
 }
 
-/// The layouts of the instances of one generic struct, each with the members that it is made from.
+/// The layouts of the instances of one generic struct, each with what it is made from.
 #[derive(Default)]
 #[allow(missing_debug_implementations, reason = "only the derive's expansion uses it")]
-pub struct GenericLayouts(Mutex<Vec<(Vec<Member>, Layout)>>);
+pub struct GenericLayouts(Mutex<Vec<(Vec<MemberKey>, Layout)>>);
+
+/// What can differ between one member in two instances of a generic struct.
+#[derive(PartialEq)]
+struct MemberKey {
+    layout: Layout,
+    attribute_locations: u32,
+    offset: usize,
+    location: Option<u32>,
+}
 
 impl GenericLayouts {
     /// An empty list of layouts.
@@ -48,14 +57,30 @@ impl GenericLayouts {
     /// The layout of the instance that has this size and these members. The first call for each
     /// instance makes it with [`struct_layout`].
     pub fn get(&self, name: &str, size: usize, members: &[Member]) -> Layout {
-        let mut instances = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        for (known, layout) in instances.iter() {
-            if layout.stride() == size && known == members {
-                return layout.clone();
-            }
+        let key = |member: &Member| MemberKey {
+            layout: (member.stored.layout)(),
+            attribute_locations: member.stored.attribute_locations,
+            offset: member.offset,
+            location: member.location,
+        };
+        let keys: Vec<MemberKey> = members.iter().map(key).collect();
+        let find = |instances: &[(Vec<MemberKey>, Layout)]| {
+            let is_same =
+                |(known, layout): &&(_, Layout)| layout.stride() == size && *known == keys;
+            instances.iter().find(is_same).map(|(_, layout)| layout.clone())
+        };
+        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = find(&lock()) {
+            return known;
         }
+
+        // A member may be another instance of this struct, so no lock is held here.
         let layout = struct_layout(name, size, members);
-        instances.push((members.to_vec(), layout.clone()));
+        let mut instances = lock();
+        if let Some(known) = find(&instances) {
+            return known;
+        }
+        instances.push((keys, layout.clone()));
         layout
     }
 }

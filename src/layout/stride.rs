@@ -8,7 +8,7 @@ use super::LayoutError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stride {
-    /// Each element starts where the one before ends, rounded up to its alignment.
+    /// Each element starts where the one before ends, rounded up to its alignment, which is at most 4.
     Packed,
     /// Every vertex reads the same element.
     SameElement,

@@ -4,7 +4,7 @@ use std::{any::type_name, borrow::Cow, marker::PhantomData, slice};
 
 use bytemuck::AnyBitPattern;
 
-use super::{Attribute, Layout, LayoutError, shared};
+use super::{Attribute, Layout, LayoutError, Member, derive::write_converted, shared};
 use crate::pack::copy_strided_raw;
 
 /// A type whose values can fill a vertex buffer. [Derive it](macro@crate::Vertex).
@@ -39,10 +39,9 @@ pub unsafe trait Vertex: Copy {
     #[doc(hidden)]
     const CONVERTS: bool = false;
 
-    /// Writes those fields at their offsets in `bytes`. It runs the user's `Into`.
+    /// The members of a derived struct.
     #[doc(hidden)]
-    #[inline]
-    fn write_converted(self, _bytes: &mut [u8]) {}
+    const DERIVED_MEMBERS: &'static [Member] = &[];
 
     /// The fields, with the size of the type as the stride.
     ///
@@ -90,10 +89,15 @@ pub fn vertex_bytes<V: Vertex>(vertices: &[V]) -> Result<Cow<'_, [u8]>, LayoutEr
 /// Reads vertices back from their bytes. `bytes` must hold a whole number of them, and `V` must
 /// have passed [`VertexEncoder::new`].
 pub(crate) fn vertices_from_bytes<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> Vec<V> {
+    read_vertices(bytes).collect()
+}
+
+/// [`vertices_from_bytes`], one vertex at a time.
+pub(crate) fn read_vertices<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> impl Iterator<Item = V> {
     const {
         assert!(!V::CONVERTS, "`#[vertex(into = …)]` cannot be undone; use `as`, or read bytes");
     }
-    bytes.chunks_exact(size_of::<V>()).map(bytemuck::pod_read_unaligned).collect()
+    bytes.chunks_exact(size_of::<V>()).map(bytemuck::pod_read_unaligned)
 }
 
 /// Turns vertices into bytes. Holding one proves that the layout of `V` is valid and fits it.
@@ -104,6 +108,12 @@ pub(crate) fn vertices_from_bytes<V: Vertex + AnyBitPattern>(bytes: &[u8]) -> Ve
 pub(crate) struct VertexEncoder<V> {
     layout: Layout,
     vertex: PhantomData<fn(V)>,
+}
+
+impl VertexEncoder<u8> {
+    pub fn of_bytes() -> Self {
+        Self { layout: u8::layout(), vertex: PhantomData }
+    }
 }
 
 impl<V: Vertex> VertexEncoder<V> {
@@ -161,9 +171,9 @@ impl<V: Vertex> VertexEncoder<V> {
         out.resize(size_of_val(vertices), 0);
         // Going block by block keeps the vertices in the cache from one run to the next.
         for first in (0..vertices.len()).step_by(256) {
+            let count = (vertices.len() - first).min(256);
             for run in self.layout.copied_runs() {
                 let at = first * size + run.start;
-                let count = (vertices.len() - first).min(256);
                 // SAFETY: `new` checked that the runs lie within a vertex, `Vertex` promises that
                 // they are initialised, and `out` is as long as the vertices.
                 unsafe {
@@ -172,10 +182,12 @@ impl<V: Vertex> VertexEncoder<V> {
                     copy_strided_raw((from, size), (to, size), run.len(), count);
                 }
             }
-        }
-        if V::CONVERTS {
-            for (vertex, bytes) in vertices.iter().zip(out.chunks_exact_mut(size)) {
-                vertex.write_converted(bytes);
+            if V::CONVERTS {
+                let block = &mut out[first * size..][..count * size];
+                // SAFETY: the members are those of `V`, and the block has as many vertices.
+                unsafe {
+                    write_converted(V::DERIVED_MEMBERS, start.add(first * size), 0, size, block)
+                };
             }
         }
     }

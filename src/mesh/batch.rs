@@ -1,7 +1,6 @@
 use std::ops::Range;
 
-use super::shared::OwnVertices;
-use crate::{error::Error, pack::IndexSpan};
+use crate::{context::IndexRange, error::Error};
 
 /// What one push put into a [`Stream`](super::Stream). It can be drawn, any number of times, until
 /// the frame ends.
@@ -13,8 +12,8 @@ pub struct Batch {
     pub(super) vertices: FrameRange,
     /// This is `None` if the batch was pushed without indices.
     pub(super) indices: Option<FrameRange>,
-    /// The span of all the indices that were pushed. A slice keeps it, though it draws only some.
-    pub(super) span: IndexSpan,
+    /// It covers all the indices that were pushed. A slice keeps it, though it draws only some.
+    pub(super) values: IndexRange,
 }
 
 /// A range of elements in a stream's buffer, counted from the start of the frame.
@@ -41,11 +40,6 @@ impl Batch {
             Some(indices) => Ok(Self { indices: Some(indices.slice(range)?), ..self }),
             None => Ok(Self { vertices: self.vertices.slice(range)?, ..self }),
         }
-    }
-
-    #[inline]
-    pub(super) fn own_vertices(&self) -> OwnVertices {
-        OwnVertices { count: self.vertices.count, owner: "the batch" }
     }
 }
 

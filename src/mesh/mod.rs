@@ -2,14 +2,15 @@
 
 mod batch;
 mod pool;
-mod ranges;
 mod ring;
 mod shared;
 mod single;
 mod stream;
 
 pub use batch::Batch;
-pub use pool::{MeshId, MeshPool, MeshRange};
+pub use pool::{MeshId, MeshPart, MeshPool, MeshRange};
+pub(crate) use pool::{PoolEntries, PoolView};
+pub(crate) use shared::check_count;
 pub use single::Mesh;
 pub use stream::Stream;
 

@@ -9,6 +9,7 @@ use crate::{
     driver::{BufferKind, Usage},
     error::Error,
     layout::{Layout, Vertex, VertexEncoder},
+    mesh_data::MeshData,
     pack::IndexSpan,
     types::IndexValue,
 };
@@ -53,10 +54,52 @@ impl<V: Vertex, I: IndexValue> SharedBuffers<V, I> {
         Ok((Self { vertices, indices, layout, encoder }, array))
     }
 
+    pub fn into_untyped(self) -> SharedBuffers<u8, I> {
+        let Self { vertices, indices, layout, .. } = self;
+        SharedBuffers { vertices, indices, layout, encoder: VertexEncoder::of_bytes() }
+    }
+
+    /// Refuses data that `array`, which reads these buffers for `owner`, would draw as something else.
+    pub fn check_data(
+        &self,
+        data: &MeshData<V, I>,
+        array: &VertexArray,
+        owner: &'static str,
+    ) -> Result<(), Error> {
+        let primitive = array.object.data().primitive;
+        let reason = if *data.layout() != self.layout {
+            let (theirs, ours) = (data.layout().name(), self.layout.name());
+            format!(
+                "its layout `{theirs}` is not the {owner}'s `{ours}`; convert it with `convert_to`"
+            )
+        } else if data.primitive() != primitive {
+            let theirs = data.primitive();
+            format!(
+                "it has {theirs:?}, and the {owner} draws {primitive:?}; keep a {owner} for each primitive"
+            )
+        } else if data.scan().span.has_all_ones() && data.restarts() != array.restarts() {
+            let mend = if data.restarts() {
+                "restarts; turn restart on"
+            } else {
+                "names a vertex; use wider indices"
+            };
+            format!("its all-ones index {mend}")
+        } else {
+            return Ok(());
+        };
+        Err(Error::DataMismatch { owner, reason })
+    }
+
+    /// The bytes of one vertex. Only a layout that is given at run time has another size than `V`.
+    #[inline]
+    pub fn stride(&self) -> usize {
+        if size_of::<V>() == 1 { self.vertices.element_bytes() } else { size_of::<V>() }
+    }
+
     /// The number of vertices in this many `V`s.
     #[inline]
     pub fn count_vertices(&self, len: usize) -> Result<u32, Error> {
-        let stride = self.vertices.element_bytes();
+        let stride = self.stride();
         if stride == size_of::<V>() {
             return check_count(len as u64);
         }
@@ -70,46 +113,33 @@ impl<V: Vertex, I: IndexValue> SharedBuffers<V, I> {
 
 /// Refuses a number of elements that a shared buffer cannot hold.
 #[inline]
-pub(super) fn check_count(count: u64) -> Result<u32, Error> {
+pub(crate) fn check_count(count: u64) -> Result<u32, Error> {
     let allowed = 0..u64::from(MOST_ELEMENTS) + 1;
     Error::check_limit("the number of elements in a shared buffer", count, allowed, "GLint")?;
     Ok(count as u32)
 }
 
-/// The vertices of one mesh in a shared buffer. Its draws may read no others.
-#[derive(Clone, Copy)]
-pub(super) struct OwnVertices {
-    pub count: u32,
-    /// What errors call the mesh.
-    pub owner: &'static str,
+/// Refuses an index in `span` that names none of the `vertices` of a mesh or a batch, which errors call
+/// `owner`. `restarts` says whether the all-ones index is a restart.
+#[inline]
+pub(super) fn check_own_indices(
+    span: IndexSpan,
+    vertices: u32,
+    owner: &'static str,
+    restarts: impl FnOnce() -> bool,
+) -> Result<(), Error> {
+    if span.end(false) <= vertices.into() {
+        return Ok(());
+    }
+    let end = span.end(restarts());
+    if end <= vertices.into() {
+        Ok(())
+    } else {
+        Err(stray_index((end - 1) as u32, vertices, owner))
+    }
 }
 
-impl OwnVertices {
-    /// Refuses an index in `span` that, with `base_vertex` added, is not one of them.
-    #[inline(always)]
-    pub fn check(self, span: IndexSpan, restart: bool, base_vertex: i32) -> Result<(), Error> {
-        match self.stray_index(span, restart, base_vertex) {
-            Some(index) => Err(self.refusal(index, base_vertex)),
-            None => Ok(()),
-        }
-    }
-
-    #[inline(always)]
-    pub fn stray_index(self, span: IndexSpan, restart: bool, base_vertex: i32) -> Option<u32> {
-        let end = span.end(restart) as i64;
-        let base = i64::from(base_vertex);
-        if end + base > i64::from(self.count) && end != 0 {
-            Some((end - 1) as u32)
-        } else if base < 0 && i64::from(span.least()) + base < 0 && end != 0 {
-            Some(span.least())
-        } else {
-            None
-        }
-    }
-
-    #[cold]
-    pub fn refusal(self, index: u32, base_vertex: i32) -> Error {
-        let supply = self.owner.to_owned();
-        Error::IndexOutOfRange { index, base_vertex, count: self.count, supply }
-    }
+#[cold]
+pub(super) fn stray_index(index: u32, vertices: u32, owner: &str) -> Error {
+    Error::IndexOutOfRange { index, base_vertex: 0, count: vertices, supply: owner.to_owned() }
 }

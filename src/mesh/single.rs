@@ -1,12 +1,15 @@
 use std::{fmt, rc::Rc};
 
+use bytemuck::cast_slice;
+
 use crate::{
     array::{Attachment, Drawable, HasArray, VertexArray},
-    buffer::{IndexBuffer, VertexBuffer},
+    buffer::{IndexBuffer, Indices, Storage, VertexBuffer},
     context::Context,
-    driver::Primitive,
+    driver::{BufferKind, Primitive, Usage},
     error::Error,
-    layout::Vertex,
+    layout::{Vertex, VertexEncoder},
+    mesh_data::MeshData,
     types::IndexValue,
 };
 
@@ -60,6 +63,33 @@ impl<V: Vertex> Mesh<V> {
         let vertices = VertexBuffer::new(gl, vertices)?;
         let indices = IndexBuffer::new(gl, indices)?.indices;
         let array = VertexArray::of_buffers(gl, Attachment::new(&vertices), Some(indices))?;
+        Ok(Self { array, vertices })
+    }
+
+    /// Uploads a mesh that was prepared on any thread, with its primitive and its restart. It only
+    /// copies: no index is looked at, and no vertex is converted.
+    ///
+    /// Data with a run-time layout gives a `Mesh<u8>`, whose vertex buffer counts bytes.
+    pub fn from_data<I: IndexValue>(gl: &Context, data: &MeshData<V, I>) -> Result<Self, Error> {
+        let upload = |kind: BufferKind, element_bytes: usize, bytes: &[u8]| {
+            Storage::new(gl, kind, element_bytes, bytes.len() / element_bytes, bytes, Usage::Static)
+        };
+        let encoder = VertexEncoder::new()?;
+        let storage = Rc::new(upload(BufferKind::Vertices, size_of::<V>(), data.bytes())?);
+        let vertices = VertexBuffer { storage, encoder };
+        let mut indices = None;
+        if let Some(values) = data.indices() {
+            let storage = upload(BufferKind::Indices, size_of::<I>(), cast_slice(values))?;
+            indices = Some(Rc::new(Indices::scanned(storage, I::TYPE, data.scan())));
+        }
+
+        let mut attachment = Attachment::new(&vertices);
+        if data.layout() != vertices.layout() {
+            attachment = attachment.layout(data.layout());
+        }
+        let mut array = VertexArray::of_buffers(gl, attachment, indices)?;
+        array.set_primitive(data.primitive());
+        array.set_restart(data.restarts());
         Ok(Self { array, vertices })
     }
 
@@ -130,7 +160,7 @@ macro_rules! pointers_to_meshes {
         impl<V> Drawable for $pointer {}
 
         impl<V> HasArray for $pointer {
-            #[inline(always)]
+            #[inline]
             fn array_to_draw(this: &Self) -> &VertexArray {
                 <Mesh<V> as AsRef<VertexArray>>::as_ref(this)
             }

@@ -2,7 +2,7 @@ use std::{fmt, ops::RangeInclusive};
 
 use crate::format::AnyFormat;
 
-/// Why a conversion was refused. The output is then unchanged.
+/// Why a conversion or a [`MeshData`](crate::MeshData) was refused. The output is then unchanged.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant's fields")]
@@ -55,6 +55,36 @@ pub enum PackError {
         #[doc(hidden)]
         reason: String,
     },
+
+    /// There is no memory for the result.
+    #[non_exhaustive]
+    OutOfMemory { vertices: usize, stride: usize },
+
+    /// A field does not have the format that its encoding needs.
+    #[non_exhaustive]
+    UnsuitableFormat {
+        field: String,
+        format: AnyFormat,
+        #[doc(hidden)]
+        needs: &'static str,
+    },
+
+    /// An index of a mesh names no vertex.
+    #[non_exhaustive]
+    IndexOutOfRange { position: usize, value: u32, vertices: usize },
+
+    /// A mesh has more vertices or indices, or wider vertices, than GL can draw.
+    #[non_exhaustive]
+    MeshTooLarge {
+        #[doc(hidden)]
+        what: &'static str,
+        value: usize,
+        limit: usize,
+    },
+
+    /// Bytes are not in the layout of the type that they are taken as.
+    #[non_exhaustive]
+    WrongLayout { actual: String, expected: String },
 }
 
 impl fmt::Display for PackError {
@@ -74,7 +104,8 @@ impl fmt::Display for PackError {
             Self::IncompatibleField { field, from, to } => write!(
                 f,
                 "{field} cannot be converted from {from} to {to}: integers convert only to \
-                 integers, floats only to floats, and the columns must be as many"
+                 integers, floats only to floats, and the columns must be as many. For floats \
+                 in integers, use a type such as `Unorm8`"
             ),
             Self::IntegerOutOfRange { field, format, vertex, value } => write!(
                 f,
@@ -92,10 +123,30 @@ impl fmt::Display for PackError {
                 ShortFloat(*range.start()),
                 ShortFloat(*range.end())
             ),
-            Self::InvalidLayout { reason } => write!(
+            Self::OutOfMemory { vertices, stride } => write!(
                 f,
-                "a conversion needs valid vertices that lie one after another, but {reason}"
+                "there is no memory for {vertices} vertices of {stride} bytes. Split the mesh, or \
+                 use a smaller vertex."
             ),
+            Self::UnsuitableFormat { field, format, needs } => {
+                write!(f, "{field} is {format}, but {needs}")
+            }
+            Self::IndexOutOfRange { position, value, vertices } => write!(
+                f,
+                "index {value} is out of range (at position {position}): the mesh has {vertices} \
+                 vertices. Mend the indices."
+            ),
+            Self::MeshTooLarge { what, value, limit } => {
+                write!(f, "{what} is {value}, but a mesh may have at most {limit}. Split the data.")
+            }
+            Self::WrongLayout { actual, expected } => write!(
+                f,
+                "the bytes are in the first of these layouts, and the type has the second. Use \
+                 `MeshData::convert`.\n{actual}\n{expected}"
+            ),
+            Self::InvalidLayout { reason } => {
+                write!(f, "the vertices must be valid and lie one after another, but {reason}")
+            }
         }
     }
 }

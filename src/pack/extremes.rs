@@ -15,9 +15,9 @@ pub(crate) struct Extremes {
 }
 
 impl Extremes {
-    /// Makes room for the extremes of `count` vertices. `stride` must be a multiple of 4.
-    pub fn new(stride: usize, count: usize) -> Self {
-        let words = count.min(ROW) * (stride / 4);
+    /// Makes room for the extremes of at most `bytes` of vertices. `stride` must be a multiple of 4.
+    pub fn new(stride: usize, bytes: usize) -> Self {
+        let words = stride.saturating_mul(ROW).min(bytes) / 4;
         Self { stride, least: vec![i32::MAX; words], greatest: vec![i32::MIN; words] }
     }
 

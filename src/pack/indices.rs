@@ -124,6 +124,54 @@ impl IndexSpan {
     }
 }
 
+/// All that the checks need to know of some indices, so that they need not be read again.
+#[derive(Clone, Copy)]
+pub(crate) struct IndexScan {
+    pub span: IndexSpan,
+    /// The most indices in a row that are all ones.
+    pub restart_run: u32,
+}
+
+impl IndexScan {
+    pub const EMPTY: Self = Self { span: IndexSpan::EMPTY, restart_run: 0 };
+
+    #[inline]
+    pub fn of<I: IndexValue>(indices: &[I]) -> Self {
+        let span = IndexSpan::of(indices);
+        let restart_run = if span.has_all_ones() { longest_restart_run(indices) } else { 0 };
+        Self { span, restart_run }
+    }
+}
+
+/// The most indices in a row that are all ones.
+pub(crate) fn longest_restart_run<I: IndexValue>(indices: &[I]) -> u32 {
+    let runs = indices.split(|&index| index.into() != I::TYPE.restart_index());
+    runs.map(<[I]>::len).max().unwrap_or(0).try_into().unwrap_or(u32::MAX)
+}
+
+/// Whether every index is less than `end`, which costs less to learn than their span.
+#[inline(always)]
+pub(crate) fn all_below<I: IndexValue>(indices: &[I], end: I) -> bool {
+    // The first four and the last four, which may overlap, are each one comparison of vectors.
+    if let (Some(first), Some(last), ..=8) =
+        (indices.first_chunk::<4>(), indices.last_chunk::<4>(), indices.len())
+    {
+        return first.iter().zip(last).fold(true, |all, (&a, &b)| all & (a < end) & (b < end));
+    }
+    if indices.len() <= 16 {
+        return indices.iter().all(|&index| index < end);
+    }
+    greatest(indices) < end
+}
+
+#[inline(never)]
+fn greatest<I: IndexValue>(indices: &[I]) -> I {
+    vectorized(
+        #[inline(always)]
+        || indices.iter().fold(I::zeroed(), |greatest, &index| greatest.max(index)),
+    )
+}
+
 fn scan<I: IndexValue>(indices: &[I]) -> IndexSpan {
     // Choosing the vector instructions costs more than scanning a triangle or a quad does.
     if indices.len() <= 6 {

@@ -18,6 +18,9 @@
 //! # Ok::<(), pack::PackError>(())
 //! ```
 //!
+//! [`encode_octahedral`] stores a normal or a tangent in two components, and [`encode_weights`] stores
+//! skin weights that still add up to one.
+//!
 //! For interleaved vertices, see [`Layout::encode_field`](crate::Layout::encode_field),
 //! [`Layout::interleave`](crate::Layout::interleave), [`Fit`](crate::Fit) and
 //! [`convert_vertices`](crate::convert_vertices).
@@ -26,14 +29,20 @@ mod error;
 mod extremes;
 mod floats;
 mod indices;
+mod octahedral;
 mod simd;
 mod strided;
+mod weights;
 
 pub use error::PackError;
 pub(crate) use extremes::Extremes;
 pub(crate) use floats::Codec;
 pub use floats::{Packable, decode, encode};
-pub(crate) use indices::IndexSpan;
+pub(crate) use indices::{IndexScan, IndexSpan, all_below, longest_restart_run};
 pub use indices::{narrow_indices, narrow_indices_with_restart};
+pub use octahedral::{OCTAHEDRAL_GLSL, OctahedralComponent, decode_octahedral, encode_octahedral};
+pub(crate) use octahedral::{fold_normal, fold_tangent};
 pub(crate) use simd::vectorized;
 pub(crate) use strided::{copy_strided, copy_strided_raw};
+pub(crate) use weights::WeightRounder;
+pub use weights::{WeightComponent, encode_weights};

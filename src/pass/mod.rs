@@ -1,43 +1,40 @@
 //! Passes: everything that a draw checks, the state that it needs, and the call.
 //!
-//! To see why a draw is safe, read `submit` first. It has the one path that every draw takes, and
-//! calls on `check` for the range and on `pipeline` for the match with the program. `exact` is the
-//! slow code that looks at indices or explains a refusal.
+//! To see why a draw is safe, read `submit`. It has the path that every draw takes, from its
+//! description to the driver.
 
 #![allow(unsafe_code)]
 
-mod bindings;
-mod capture;
 mod captured;
-mod check;
 mod constants;
 mod draw;
 mod exact;
-mod guard;
-mod multi;
+mod list;
 mod pipeline;
-mod state;
+mod routes;
+mod slow;
+mod stored;
+mod subject;
 mod submit;
 mod unchecked;
-mod workarounds;
 
-use std::{borrow::Cow, fmt};
+use std::{fmt, mem::ManuallyDrop};
 
-pub use capture::CaptureTarget;
-pub use captured::Captured;
+use constants::Constants;
 pub use draw::Draw;
 pub(crate) use draw::Extent;
-pub(crate) use exact::range_len;
-pub use guard::StateGuard;
-pub(crate) use state::PassState;
+pub(crate) use exact::{check_cap, range_len};
+pub(crate) use list::Entries;
+use list::PlainDraws;
+pub(crate) use pipeline::Prepared;
+pub(crate) use subject::{BatchRegions, Closely, Region, Subject, WholeArray};
 
 use crate::{
     array::{Drawable, VertexArray},
-    buffer::InstanceList,
+    buffer::{InstanceList, Lists},
     context::Context,
     error::Error,
     program::Program,
-    value::Constant,
 };
 
 /// A run of draws, during which glattrib may skip redundant binds.
@@ -70,13 +67,12 @@ use crate::{
 /// primitive, or if an object belongs to another context. A draw of nothing is no error.
 #[must_use = "a pass does nothing until it draws"]
 pub struct Pass<'gl> {
-    gl: &'gl Context,
-    /// The constants by location. A pass with instances borrows those of the pass that it came from.
-    constants: Cow<'gl, [Option<Constant>]>,
+    pub(crate) gl: &'gl Context,
+    constants: Constants<'gl>,
     /// This is `Some` in a pass that came from [`instanced`](Self::instanced).
-    instances: Option<InstanceList<'gl>>,
-    /// Whether a draw can skip `get_ready`: there are no instances, and the context is always current.
-    is_always_ready: bool,
+    pub(crate) lists: Option<Lists<'gl>>,
+    /// Whether there are no lists, and the context is always current.
+    is_plain: bool,
 }
 
 static_assertions::assert_not_impl_any!(Pass<'static>: Send, Sync);
@@ -89,9 +85,9 @@ impl Context {
         self.collect_garbage();
         Pass {
             gl: self,
-            constants: Cow::Owned(self.passes.scratch.constants.take()),
-            instances: None,
-            is_always_ready: self.is_always_current(),
+            constants: Constants::NONE,
+            lists: None,
+            is_plain: self.is_always_current(),
         }
     }
 }
@@ -100,38 +96,53 @@ impl<'gl> Pass<'gl> {
     /// Draws all of a [`Mesh`](crate::Mesh) or a [`VertexArray`], as [`Draw::all`] describes.
     #[doc(alias = "glDrawArrays", alias = "glDrawElements")]
     #[inline(always)]
-    pub fn draw(&mut self, program: &Program, mesh: &impl Drawable) -> Result<(), Error> {
+    pub fn draw(
+        &mut self,
+        program: &Program,
+        mesh: &(impl Drawable + ?Sized),
+    ) -> Result<(), Error> {
         self.draw_with(program, mesh, Draw::all())
     }
 
     /// Draws a range, some instances, or whatever else `draw` describes.
     #[doc(alias = "glDrawArraysInstanced", alias = "glDrawElementsInstanced")]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn draw_with(
         &mut self,
         program: &Program,
-        mesh: &impl Drawable,
-        draw: Draw,
+        mesh: &(impl Drawable + ?Sized),
+        mut draw: Draw,
     ) -> Result<(), Error> {
-        // SAFETY: the contract is about a span, and none is passed.
-        unsafe { self.draw_one(program, VertexArray::of(mesh), draw, None) }
+        let array = VertexArray::of(mesh);
+        if draw.is_captured() {
+            let (vertices, counter) = self.find_captured(array, draw)?;
+            draw = draw.of_captured(vertices);
+            if let Some(counter) = counter {
+                return self.view().submit_counted(program, array, draw, counter);
+            }
+        }
+        self.submit(program, array, WholeArray, draw)
     }
 
     /// Makes many draws of one array in as few calls as the context allows. If any is refused,
     /// none is drawn.
     ///
     /// Neighbours with the same primitive become one multi-draw, or one indirect call if they are
-    /// instanced. Elsewhere they are a loop, so shaders cannot rely on `gl_DrawID`.
+    /// instanced. Elsewhere they are a loop. `gl_DrawID` is each draw's place in the list, and a program
+    /// that reads it is refused a list that cannot be one call.
     #[doc(alias = "glMultiDrawArrays", alias = "glMultiDrawElements")]
     #[doc(alias = "glMultiDrawElementsBaseVertex")]
     pub fn multi_draw(
         &mut self,
         program: &Program,
-        mesh: &impl Drawable,
+        mesh: &(impl Drawable + ?Sized),
         draws: &[Draw],
     ) -> Result<(), Error> {
-        // SAFETY: the contract is about a span, and none is passed.
-        unsafe { self.draw_many(program, VertexArray::of(mesh), draws, |&draw| Ok((draw, None))) }
+        let array = VertexArray::of(mesh);
+        match draws {
+            &[draw] => self.submit(program, array, WholeArray, draw),
+            _ => self.submit_list(program, array, PlainDraws, draws),
+        }
     }
 
     /// Borrows this pass as one whose every draw has this list of instances.
@@ -168,18 +179,23 @@ impl<'gl> Pass<'gl> {
     /// A field of the list feeds the program's input of its name, wherever that is, so one program
     /// can draw several vertex types and may ignore fields. It takes the place of an attached
     /// instance field of the same name. A field with no input of its name, or with no name, has the
-    /// location that [`VertexArray::attach`] would give it.
+    /// location that it has in the program's layouts, or else the one that [`VertexArray::attach`]
+    /// would give it. It never takes an input from a field of the array's.
     ///
     /// The result has this pass's constants. Those that are set through it last as long as it does.
-    /// A draw has one list, so calling this on the result replaces the list.
+    /// Calling this on the result replaces the list. To draw with two, [`zip`](InstanceList::zip) them.
+    ///
+    /// An array stays set up for the layout of its last list. Drawing it with another layout, or with
+    /// no list, costs as much as several draws. A mesh that needs both in every frame is cheaper with a
+    /// second [`VertexArray`] over its buffers.
     #[doc(alias = "with_instances", alias = "per_instance")]
     #[inline]
     pub fn instanced<'a>(&'a mut self, instances: InstanceList<'a>) -> Pass<'a> {
         Pass {
             gl: self.gl,
-            constants: Cow::Borrowed(&self.constants),
-            instances: Some(instances),
-            is_always_ready: false,
+            constants: self.constants.borrowed(),
+            lists: Some(instances.lists),
+            is_plain: false,
         }
     }
 
@@ -200,17 +216,22 @@ impl<'gl> Pass<'gl> {
     /// assert!(gl.pass().check(&edited, &mesh).is_err());
     /// # Ok::<(), glattrib::Error>(())
     /// ```
-    pub fn check(&self, program: &Program, mesh: &impl Drawable) -> Result<(), Error> {
-        self.with_bindings(program, VertexArray::of(mesh), |bindings, limits| {
-            self.check_pipeline(program, bindings, limits, limits.topology)
-        })
+    pub fn check(&self, program: &Program, mesh: &(impl Drawable + ?Sized)) -> Result<(), Error> {
+        let array = VertexArray::of(mesh);
+        let prepared = self.prepare(program, array)?;
+        self.check_topology(program, array, None, prepared.limits.topology)
     }
 
     /// Makes `program` current ahead of a draw, so that other code can set its uniforms.
     #[doc(alias = "glUseProgram")]
     pub fn use_program(&mut self, program: &Program) -> Result<(), Error> {
         program.check_context(self.gl)?;
-        self.gl.passes.use_program(self.gl.current()?, program);
+        let driver = self.gl.current()?;
+        let state = &self.gl.passes;
+        if !state.is_current(program.id) {
+            state.forget_pipeline();
+            state.use_program(driver, program.id, program.gl_name());
+        }
         Ok(())
     }
 
@@ -224,30 +245,49 @@ impl<'gl> Pass<'gl> {
         self.gl
     }
 
-    fn end(&mut self) {
-        let state = &self.gl.passes;
-        state.alive.set(state.alive.get() - 1);
-        state.forget_pipeline();
-        let mut constants = std::mem::take(&mut self.constants).into_owned();
-        constants.clear();
-        state.scratch.constants.set(constants);
-        if let Ok(driver) = self.gl.current() {
-            state.end_pass(driver);
-            self.gl.collect_garbage();
-        }
-        for warning in state.warnings.take() {
-            log::warn!("{warning}");
-        }
+    /// A view of this pass for code that is not inlined. Were that given the pass itself, every
+    /// [`instanced`](Self::instanced) pass would have to be built in memory.
+    #[inline]
+    fn view(&self) -> ManuallyDrop<Pass<'_>> {
+        let constants = self.constants.borrowed();
+        ManuallyDrop::new(Pass { constants, ..*self })
+    }
+
+    /// A view of this pass that has no lists of instances. It must set no constant.
+    pub(crate) fn without_lists(&self) -> ManuallyDrop<Pass<'_>> {
+        let mut view = self.view();
+        view.lists = None;
+        view
     }
 }
 
 impl Drop for Pass<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         // A pass with instances is a part of the pass that it came from.
-        if self.instances.is_none() {
-            self.end();
+        let is_whole = self.lists.is_none();
+        if is_whole | self.constants.are_own() {
+            end(self.gl, std::mem::replace(&mut self.constants, Constants::NONE), is_whole);
         }
+    }
+}
+
+#[inline(never)]
+fn end(gl: &Context, constants: Constants<'_>, is_whole: bool) {
+    constants.end(gl);
+    let state = &gl.passes;
+    state.alive.set(state.alive.get() - 1);
+    if !is_whole {
+        return;
+    }
+    state.forget_pipeline();
+    state.scratch.borrow_mut().note_pass();
+    if let Ok(driver) = gl.current() {
+        state.end_pass(driver);
+        gl.collect_garbage();
+    }
+    for warning in state.warnings.take() {
+        log::warn!("{warning}");
     }
 }
 

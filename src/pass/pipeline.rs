@@ -2,248 +2,258 @@
 //!
 //! Draws with the pipeline of the draw before come nowhere near this file.
 
-use super::{Pass, bindings::Bindings};
+use std::rc::Rc;
+
+use super::{
+    Draw, Pass,
+    subject::WholeArray,
+    submit::{allows, allows_instances, allows_vertices, bind, pipeline_key, resolve},
+};
 use crate::{
-    array::{DrawLimits, PipelineKey, VertexArray},
+    array::VertexArray,
+    buffer::Lists,
     capability::Capability,
-    driver::{Primitive, Topology},
+    context::{Context, DrawLimits, Flags, PipelineKey},
+    driver::{DrawCall, Primitive, Topology},
     error::Error,
-    program::Program,
-    shadow::COMPARES,
-    value::Constant,
+    layout::Layout,
+    program::{Plan, Program},
+    shadow::compare,
+    wiring::Wiring,
 };
 
+/// A program and an array that suit each other and the pass. Nothing has changed in GL for them yet.
+pub(crate) struct Prepared {
+    /// The array's limits with the wiring that the program needs.
+    pub limits: DrawLimits,
+    pub(super) plan: Plan,
+    /// That wiring, unless GL's array has it already.
+    new_wiring: Option<Rc<Wiring>>,
+}
+
+impl Prepared {
+    /// The wiring that the draws of `array` will have.
+    pub fn wiring(&self, array: &VertexArray) -> Rc<Wiring> {
+        self.new_wiring.clone().unwrap_or_else(|| array.object.current_wiring())
+    }
+}
+
 impl Pass<'_> {
-    /// [`set_pipeline`](Self::set_pipeline) for an array whose limits are not void. The result is
-    /// whether the pipeline is sound.
-    #[inline(never)]
+    /// Sets the pipeline with this key, if the program has a plan for it that the pass can fulfil.
+    /// A program has plans only for the signatures of its own context, and none for stale limits.
+    #[inline(always)]
     pub(super) fn switch_pipeline(
         &self,
         program: &Program,
         array: &VertexArray,
-        topology: Topology,
+        key: PipelineKey,
+        draw: &Draw,
     ) -> bool {
-        // SAFETY: the limits are last read for the key, which comes before any GL call.
-        let limits = unsafe { array.limits_in_place() };
-        match program.match_cache.accepted(limits.signature_slot, limits.pipeline.id()) {
-            Some(enabled)
-                if program.locations & !enabled == 0
-                    && program.match_cache.takes_mode(topology.mode())
-                    && program.context == self.gl.id =>
-            {
-                self.apply_pipeline(program, limits.pipeline_for(topology), enabled, topology);
-                true
-            }
-            _ => self.switch_to_new_pipeline(program, array, topology),
+        let limits = array.limits();
+        let topology = resolve(draw, &limits, None).topology;
+        let Some(plan) = self.known_plan(program, limits.signature_slot, key) else {
+            return false;
+        };
+        if !plan.is_for(key) && !program.plans.takes(topology) {
+            return false;
         }
+        self.set_pipeline(program, &plan, key, topology);
+        true
     }
 
-    /// The full check, for a program that has not met this format or topology, or that reads constants.
-    #[inline(never)]
-    fn switch_to_new_pipeline(
+    /// The call of a draw without lists, if the quick checks let it through, and what sets its pipeline.
+    /// This is for a caller with checks of its own to make in between.
+    #[inline(always)]
+    pub(crate) fn check_quickly(
         &self,
         program: &Program,
         array: &VertexArray,
-        topology: Topology,
+        draw: &Draw,
+    ) -> Option<(DrawCall, impl FnOnce())> {
+        let limits = array.limits();
+        let call = resolve(draw, &limits, None);
+        let key = pipeline_key(&limits, call.topology, false);
+        let plan = self.known_plan(program, limits.signature_slot, key)?;
+        let is_ready = (self.is_plain || (self.lists.is_none() && self.gl.try_current()))
+            && allows(draw, &call, array, &limits, &WholeArray, None)
+            && (plan.is_for(key) || program.plans.takes(call.topology));
+        let set_pipeline = move || {
+            if !self.gl.passes.has_pipeline(program.id, key) {
+                self.set_pipeline(program, &plan, key, call.topology);
+            }
+        };
+        if is_ready { Some((call, set_pipeline)) } else { None }
+    }
+
+    /// Whether `draw` is known to pass every check but that of its range.
+    #[inline]
+    pub(super) fn is_known_to_suit(
+        &self,
+        program: &Program,
+        array: &VertexArray,
+        draw: &Draw,
     ) -> bool {
-        self.set_pipeline(program, Bindings { array, list: None }, &array.limits(), topology)
-            .is_ok()
+        let limits = array.limits();
+        let key = limits.pipeline.with_lists(self.lists.is_some());
+        self.gl.try_current()
+            && self.lists.as_ref().is_none_or(|lists| self.can_read(array, lists))
+            && self.known_plan(program, limits.signature_slot, key).is_some()
+            && program.plans.takes(resolve(draw, &limits, None).topology)
     }
 
-    /// Checks a pipeline, and if it is sound makes it GL's. The context is current.
-    pub(super) fn set_pipeline(
-        &self,
-        program: &Program,
-        bindings: Bindings<'_>,
-        limits: &DrawLimits,
-        topology: Topology,
-    ) -> Result<(), Error> {
-        let enabled = self.check_inputs(program, bindings, limits)?;
-        self.check_topology(program, topology)?;
-        self.apply_pipeline(program, limits.pipeline_for(topology), enabled, topology);
-        let needs_constant = program.locations & !enabled;
-        if needs_constant != 0 {
-            self.set_constants(bindings, limits.pipeline_for(topology), needs_constant);
-        }
-        Ok(())
-    }
-
-    /// Sets all of a sound pipeline but its constants. `enabled` has a bit for each attribute.
     #[inline(always)]
-    fn apply_pipeline(
-        &self,
-        program: &Program,
-        key: PipelineKey,
-        enabled: u64,
-        topology: Topology,
-    ) {
-        let state = &self.gl.passes;
-        // Up to GL 4.1, a draw leaves the current values of its enabled attributes undefined.
-        state.current_values.forget(enabled);
-        state.set_pipeline(self.gl.assume_current(), program, key, topology);
+    fn known_plan(&self, program: &Program, slot: u32, key: PipelineKey) -> Option<Plan> {
+        let plan = program.plans.find(slot, key)?;
+        let has_constants = plan.pass_constants == 0
+            || plan.pass_constants & !program.plans.suited_by(self.constants.get().classes) == 0;
+        if has_constants && program.context == self.gl.id { Some(plan) } else { None }
     }
 
-    /// The checks of [`set_pipeline`](Self::set_pipeline) alone.
-    pub(super) fn check_pipeline(
-        &self,
-        program: &Program,
-        bindings: Bindings<'_>,
-        limits: &DrawLimits,
-        topology: Topology,
-    ) -> Result<(), Error> {
-        self.check_inputs_and_buffers(program, bindings, limits)?;
-        self.check_topology(program, topology)
-    }
-
-    /// Refuses an input that has no attribute or constant, and an enabled attribute that has no buffer.
-    pub(super) fn check_inputs_and_buffers(
-        &self,
-        program: &Program,
-        bindings: Bindings<'_>,
-        limits: &DrawLimits,
-    ) -> Result<(), Error> {
-        self.check_inputs(program, bindings, limits)?;
-        match bindings.format().unbuffered {
-            Some(location) => {
-                let array = bindings.array.object.handle.to_string();
-                Err(Error::MissingBuffer { array, location })
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// Refuses an input that has neither an attribute nor a constant of its class. The result has a
-    /// bit for each enabled attribute.
     #[inline(always)]
-    fn check_inputs(
-        &self,
-        program: &Program,
-        bindings: Bindings<'_>,
-        limits: &DrawLimits,
-    ) -> Result<u64, Error> {
-        program.check_context(self.gl)?;
-        // A program only ever accepts the signatures of its own context.
-        let enabled =
-            match program.match_cache.accepted(limits.signature_slot, limits.pipeline.id()) {
-                Some(enabled) => enabled,
-                None => self.check_signature(program, bindings)?,
-            };
-        let needs_constant = program.locations & !enabled;
-        if needs_constant != 0 {
-            self.check_constants(program, bindings, needs_constant)?;
-        }
-        Ok(enabled)
-    }
-
-    /// The full match of the attributes with the inputs, unless the program has met them before.
-    #[inline(never)]
-    fn check_signature(&self, program: &Program, bindings: Bindings<'_>) -> Result<u64, Error> {
-        let array = &bindings.array.object;
-        array.check_context(self.gl)?;
-        let signature = &bindings.format().signature;
-        if program.match_cache.accepted(signature.slot, signature.id).is_none() {
-            let driver = self.gl.assume_current();
-            let accepted = program.accept(driver, signature, &array.handle);
-            accepted.map_err(|error| error.unless_lost(driver))?;
-            if COMPARES {
-                let warning = program.flat_slice_warning(signature, &array.handle);
-                self.gl.passes.warnings.borrow_mut().extend(warning);
-            }
-        }
-        Ok(signature.locations)
-    }
-
-    /// Refuses an input that lacks a constant of its class. `locations` has a bit for each location
-    /// that the program reads and that has no enabled attribute.
-    #[inline(never)]
-    fn check_constants(
-        &self,
-        program: &Program,
-        bindings: Bindings<'_>,
-        locations: u64,
-    ) -> Result<(), Error> {
-        let array = &bindings.array.object;
-        let data = array.data();
-        for location in set_bits(locations) {
-            let Some(constant) = data.constants.get(location).or(self.constant(location)) else {
-                let format = bindings.format();
-                let is_disabled = format.is_specified(location);
-                return Err(program.unfed_input_error(
-                    location,
-                    format.fields(),
-                    is_disabled,
-                    &array.handle,
-                ));
-            };
-            program.check_constant(location, constant)?;
-        }
-        Ok(())
-    }
-
-    /// Sets the constants that have been checked, and remembers the pipeline if it can.
-    #[inline(never)]
-    fn set_constants(&self, bindings: Bindings<'_>, key: PipelineKey, locations: u64) {
+    fn set_pipeline(&self, program: &Program, plan: &Plan, key: PipelineKey, topology: Topology) {
         let state = &self.gl.passes;
         let driver = self.gl.assume_current();
-        let data = bindings.array.object.data();
-        let mut from_pass = 0;
-        for location in set_bits(locations) {
-            if let Some(own) = data.constants.get(location) {
-                state.current_values.ensure(driver, location, own);
-            } else if let Some(constant) = self.constant(location) {
-                state.current_values.ensure(driver, location, constant);
-                from_pass |= 1 << location;
+        state.remember_pipeline(key, plan.pass_constants);
+        state.array_constants.set(plan.array_constants);
+        // Up to GL 4.1, a draw leaves the current values of its enabled attributes undefined.
+        state.current_values.forget(!plan.disabled);
+        if plan.pass_constants != 0 {
+            self.constants.set(self.gl, plan.pass_constants);
+        }
+        state.use_program(driver, program.id, program.gl_name());
+        state.set_topology(driver, topology);
+    }
+
+    /// Makes the context current, and checks everything about a draw but its range and its topology.
+    #[inline]
+    pub(crate) fn prepare(
+        &self,
+        program: &Program,
+        array: &VertexArray,
+    ) -> Result<Prepared, Error> {
+        let limits = array.limits();
+        let key = limits.pipeline.with_lists(self.lists.is_some());
+        if self.lists.as_ref().is_none_or(|lists| self.can_read(array, lists)) {
+            if let Some(plan) = self.known_plan(program, limits.signature_slot, key) {
+                self.gl.current()?;
+                return Ok(Prepared { limits, plan, new_wiring: None });
             }
         }
-        // The passes of a context share one pipeline, but each has its own constants.
-        if bindings.list.is_some() || (from_pass != 0 && state.alive.get() > 1) {
-            state.forget_pipeline();
-        } else {
-            state.remember_pipeline(key, from_pass);
+        self.prepare_anew(program, array)
+    }
+
+    /// [`prepare`](Self::prepare) after a change of the array, or for a program or lists that it has not
+    /// last been drawn with.
+    #[inline(never)]
+    fn prepare_anew(&self, program: &Program, array: &VertexArray) -> Result<Prepared, Error> {
+        let object = &array.object;
+        program.check_context(self.gl)?;
+        object.check_context(self.gl)?;
+        let driver = self.gl.current()?;
+        for list in self.lists.iter().flat_map(Lists::iter) {
+            list.buffer.check_context(self.gl)?;
+        }
+        let layouts: &[&Layout] = match &self.lists {
+            Some(Lists { first, second: Some(second), .. }) => &[first.layout, second.layout],
+            Some(Lists { first, .. }) => &[first.layout],
+            None => &[],
+        };
+
+        let own = object.data().setup.wiring.clone();
+        let current = object.current_wiring();
+        let wired = program.wire(self.gl, &own, &current, layouts, &object.handle);
+        let (wiring, plan) = wired.map_err(|error| error.unless_lost(driver))?;
+        self.check_pass_constants(program, array, plan.pass_constants)?;
+        if let Some(location) = wiring.unbuffered {
+            return Err(Error::MissingBuffer { array: object.handle.to_string(), location });
+        }
+
+        let mut limits = object.limits_with(self.gl, &wiring);
+        let all = resolve(&Draw::all(), &limits, None);
+        let has_vertices = allows_vertices(&all, false, array, &limits, &WholeArray);
+        limits.flags.set(Flags::ALLOWS_ALL_VERTICES, has_vertices);
+        limits.flags.set(Flags::ALLOWS_ALL, has_vertices && allows_instances(&all, &limits, None));
+        if Rc::ptr_eq(&wiring, &current) {
+            object.set_limits(limits);
+            return Ok(Prepared { limits, plan, new_wiring: None });
+        }
+        Ok(Prepared { limits, plan, new_wiring: Some(wiring) })
+    }
+
+    /// Sets the pipeline of a draw that has passed all its checks, and wires the array for it.
+    #[inline]
+    pub(crate) fn apply(
+        &self,
+        program: &Program,
+        array: &VertexArray,
+        prepared: &mut Prepared,
+        topology: Topology,
+    ) {
+        self.wire(array, prepared);
+        let key = pipeline_key(&prepared.limits, topology, self.lists.is_some());
+        if !self.gl.passes.has_pipeline(program.id, key) {
+            program.plans.note_taken(prepared.limits.signature_slot, key);
+            self.set_pipeline(program, &prepared.plan, key, topology);
         }
     }
 
+    /// Gives GL's array the wiring that has been prepared, unless it has that.
     #[inline]
-    pub(super) fn constant(&self, location: u32) -> Option<&Constant> {
-        self.constants.get(location as usize)?.as_ref()
+    pub(super) fn wire(&self, array: &VertexArray, prepared: &mut Prepared) {
+        if let Some(wiring) = prepared.new_wiring.take() {
+            bind(self.gl, array);
+            array.object.rewire(self.gl, wiring, self.lists.as_ref());
+            array.object.set_limits(prepared.limits);
+        }
     }
 
-    /// Refuses a topology that the context or the program's stages do not take.
-    #[inline(always)]
+    /// Refuses a primitive that the context or the program's stages do not take. `topology` has it.
+    #[inline]
     pub(super) fn check_topology(
         &self,
         program: &Program,
+        array: &VertexArray,
+        primitive: Option<Primitive>,
         topology: Topology,
     ) -> Result<(), Error> {
-        if program.match_cache.takes_mode(topology.mode()) {
+        if program.plans.takes(topology) {
             return Ok(());
         }
-        self.check_new_topology(program, topology)
+        self.check_new_topology(
+            program,
+            primitive.unwrap_or(array.object.data().primitive),
+            topology,
+        )
     }
 
-    #[inline(never)]
-    fn check_new_topology(&self, program: &Program, topology: Topology) -> Result<(), Error> {
-        let primitive = topology.primitive();
+    #[cold]
+    fn check_new_topology(
+        &self,
+        program: &Program,
+        primitive: Primitive,
+        topology: Topology,
+    ) -> Result<(), Error> {
         program.check_primitive(self.gl, primitive)?;
-        // For patches the size and restart matter too, so their mode is never taken as known.
-        if !matches!(primitive, Primitive::Patches(_)) {
-            program.match_cache.accept_mode(topology.mode());
-        } else if topology.restarts() {
+        if matches!(primitive, Primitive::Patches(_)) && topology.restarts() {
             self.gl.require(Some(Capability::PatchRestart), "restart between patches")?;
         }
+        program.plans.accept_topology(topology);
         Ok(())
     }
 }
 
-/// The number of each bit that is set.
+/// In a debug build, panics now and then if the driver's state is not what the coming draw needs.
 #[inline]
-fn set_bits(mut mask: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(move || {
-        if mask == 0 {
-            return None;
-        }
-        let bit = mask.trailing_zeros();
-        mask &= mask - 1;
-        Some(bit)
-    })
+pub(super) fn compare_sample(gl: &Context, program: &Program, array: &VertexArray) {
+    let state = &gl.passes;
+    if !state.sampler.count_draw() {
+        return;
+    }
+    let driver = gl.assume_current();
+    let pass = "the pass";
+    compare(driver, pass, "the bound vertex array", array.gl_name(), driver.bound_array());
+    compare(driver, pass, "the current program", program.gl_name(), driver.current_program());
+    compare(driver, pass, "primitive restart", state.restarts(), driver.restarts());
+    array.object.compare_with(driver);
+    state.current_values.compare(driver);
 }

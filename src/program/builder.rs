@@ -1,8 +1,10 @@
 use std::ffi::CString;
 
 use super::{
-    EnabledAttrib, FieldColumn, Program, link,
+    Program,
+    link::{Linker, is_input_name},
     outputs::OutputPlan,
+    scan::Scan,
     source::{Dialect, Source},
 };
 use crate::{
@@ -10,6 +12,8 @@ use crate::{
     driver::{Object, ShaderStage},
     error::Error,
     layout::{Layout, LayoutError},
+    shadow::COMPARES,
+    wiring::{EnabledAttrib, FieldColumn, check_locations},
 };
 
 /// The parts of a [`Program`] before it is linked.
@@ -145,7 +149,7 @@ impl<'a> ProgramBuilder<'a> {
         let attribs = attribs_of_layouts(gl, &self.layouts)?;
         let mut bound = Vec::new();
         for &(name, index) in &self.bound {
-            if !link::is_input_name(name) {
+            if !is_input_name(name) {
                 return Err(Error::InvalidName { name: name.to_owned() });
             }
             bound.push((name, index.within(gl)?));
@@ -180,43 +184,58 @@ impl<'a> ProgramBuilder<'a> {
         for source in &sources {
             let text = source.with_header(dialect);
             let compiled = driver.attach_shader(handle.name(), source.stage, &text);
-            compiled.map_err(|log| source.error(log).unless_lost(driver))?;
+            compiled.map_err(|log| source.error(dialect, log).unless_lost(driver))?;
         }
-        let inputs = match link::link(driver, handle.name(), &attribs, &bound, &varyings) {
-            Ok(inputs) => inputs,
+        let scans: Vec<Scan> = sources.iter().map(|source| Scan::new(&source.body)).collect();
+        let vertex_stage = sources.iter().position(|source| source.stage == ShaderStage::Vertex);
+        let linker = Linker {
+            driver,
+            locations: &gl.locations,
+            program: handle.name(),
+            vertex_stage: &scans[vertex_stage.expect("every builder has a vertex shader")],
+            attribs: &attribs,
+            bound: &bound,
+            varyings: &varyings,
+        };
+        let (inputs, claims) = match linker.link() {
+            Ok(linked) => linked,
             Err(error) => {
                 let missing = plan.and_then(|plan| plan.missing_output(driver, handle.name()));
                 return Err(missing.unwrap_or(error));
             }
         };
-        if !varyings.is_empty() {
-            // `is_explicit` links a copy, which cannot be given varyings while feedback runs. The
-            // first draw may come at such a time, so ask now. Each input keeps its answer.
-            for input in &inputs {
-                link::is_explicit(driver, handle.name(), &varyings, input);
-            }
-        }
         let stages = driver.attached_stages(handle.name());
-        let mut program = Program::wrap(driver, handle, inputs, stages, Some(varyings));
-        let texts: Vec<&str> = sources.iter().map(|source| source.body.as_str()).collect();
-        program.read_sources(&texts);
+        let mut program = Program::wrap(driver, handle, inputs, stages, Some(&scans));
         program.layouts.clone_from(&self.layouts);
+        program._claims = claims;
         program.check_named_inputs(&attribs)?;
+        program.linked = attribs;
         if let Some(plan) = plan {
-            program.outputs = Some(plan.check(driver, program.gl_name(), &texts)?);
+            program.outputs = Some(plan.check(driver, program.gl_name(), &scans)?);
+        }
+        gl.locations.settle();
+        if COMPARES && self.captured.is_some() && !self.varyings.is_empty() {
+            log::warn!(
+                "{} was built with both `capture` and `feedback`, so the outputs {:?} that \
+                 `feedback` names are not captured. Make them fields of the captured layout.",
+                program.handle,
+                self.varyings
+            );
         }
         Ok(program)
     }
 }
 
-/// The attributes that an array has once these layouts have been attached to it.
+/// The attributes that an array has once these layouts have been attached to it. The binding of
+/// each is the number of its layout.
 fn attribs_of_layouts(gl: &Context, layouts: &[Layout]) -> Result<Vec<EnabledAttrib>, Error> {
     let mut attribs: Vec<EnabledAttrib> = Vec::new();
+    let names = gl.locations.names();
     let mut next = 0;
-    for layout in layouts {
+    for (binding, layout) in (0..).zip(layouts) {
         layout.check()?;
-        gl.check_locations(layout, next)?;
-        for (location, column) in FieldColumn::with_locations(layout, next) {
+        check_locations(&gl.limits(), names, layout, next)?;
+        for (location, column) in FieldColumn::with_locations(names, layout, next) {
             let field = column.field();
             for earlier in &attribs {
                 let Some(other) = &earlier.column else { continue };
@@ -225,9 +244,11 @@ fn attribs_of_layouts(gl: &Context, layouts: &[Layout]) -> Result<Vec<EnabledAtt
                 }
                 other.check_distinct_names(&column)?;
             }
-            attribs.push(EnabledAttrib { location, format: field.format(), column: Some(column) });
+            let format = field.format();
+            let column = Some(column);
+            attribs.push(EnabledAttrib { location, format, binding, column, is_movable: false });
         }
-        next = layout.end_location(next);
+        next = names.end_location(layout, next);
     }
     Ok(attribs)
 }

@@ -1,146 +1,79 @@
-//! The match between a program's inputs and what an array supplies, and the words for a mismatch.
+//! Whether what feeds an input is of its type, and the words for a mismatch.
 
 use std::fmt::Display;
 
-use super::{EnabledAttrib, FieldColumn, Program, ShaderInput, Signature, link, suggest};
+use super::{Program, suggest};
 use crate::{
-    driver::Driver,
     error::Error,
     format::{AnyFormat, ScalarType},
-    layout::{Field, Layout, Vertex},
-    value::{Constant, GlslType, Scalar},
+    layout::{Field, Layout},
+    value::{GlslType, Scalar},
+    wiring::{EnabledAttrib, FieldColumn, Origin, ShaderInput},
 };
 
 impl Program {
-    /// Checks every input that has an attribute in `signature`, and remembers a signature that passes.
-    pub(crate) fn accept(
-        &self,
-        driver: &Driver,
-        signature: &Signature,
-        array: impl Display,
-    ) -> Result<(), Error> {
-        self.check_attribs(driver, &signature.attribs, &array)?;
-        self.match_cache.accept(signature);
-        Ok(())
-    }
-
-    /// Checks the constant for a location that an input takes and no attribute feeds.
-    #[inline]
-    pub(crate) fn check_constant(&self, location: u32, constant: &Constant) -> Result<(), Error> {
-        if self.match_cache.takes_constant(location, constant.format.scalar_type()) {
-            return Ok(());
-        }
+    /// Checks a constant of this format against the inputs at its location.
+    pub(crate) fn check_constant(&self, location: u32, format: AnyFormat) -> Result<(), Error> {
         for input in self.inputs_at(location) {
-            check_type(input, location, constant.format, Supplier::Constant)?;
+            check_type(input, location, format, Supplier::Constant)?;
         }
         Ok(())
     }
 
-    /// A warning if a flat slice of `f32`s feeds a vector, which gets only its x from it.
-    pub(crate) fn flat_slice_warning(
-        &self,
-        signature: &Signature,
-        array: impl Display,
-    ) -> Option<String> {
-        let flat = <f32 as Vertex>::layout();
-        for attrib in signature.attribs.iter() {
-            if attrib.column.as_ref().map(FieldColumn::field) != flat.fields().first() {
-                continue;
-            }
-            if let Some(input) =
-                self.inputs_at(attrib.location).find(|input| input.components() > 1)
-            {
-                let size = input.components();
-                return Some(format!(
-                    "{array} feeds the shader input `{input}` from a flat slice of `f32`s, so each \
-                     number is a whole vertex. To read {size} numbers for each vertex, upload a \
-                     `&[[f32; {size}]]`, which `bytemuck::cast_slice` makes without a copy."
-                ));
-            }
-        }
-        None
-    }
-
-    /// Whether a field of another name may feed `input`.
-    pub(crate) fn matches_by_location(&self, driver: &Driver, input: &ShaderInput) -> bool {
-        match &self.varyings {
-            Some(varyings) => link::is_explicit(driver, self.gl_name(), varyings, input),
-            None => true,
-        }
-    }
-
-    /// Checks the inputs that have a field of their name, and those known to be explicit.
+    /// Checks the inputs that a field of the program's layouts feeds, by its name or its location.
     pub(super) fn check_named_inputs(&self, attribs: &[EnabledAttrib]) -> Result<(), Error> {
         for input in self.inputs.iter() {
-            let is_named = check_field_of_same_name(input, attribs)?;
-            if is_named || input.explicit.get() == Some(true) {
-                check_types(input, attribs)?;
+            let mut columns =
+                attribs.iter().filter_map(|at| Some((at.location, at.column.as_ref()?)));
+            match columns.find(|(_, column)| column.field().name() == Some(input.name())) {
+                Some((location, column)) if location != input.location() => {
+                    return Err(misplaced(input, column.field(), location));
+                }
+                Some((_, column)) => check_columns(input, column.field())?,
+                None if input.origin == Origin::Explicit => {}
+                None => continue,
             }
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn check_attribs(
-        &self,
-        driver: &Driver,
-        attribs: &[EnabledAttrib],
-        array: &dyn Display,
-    ) -> Result<(), Error> {
-        for input in self.inputs.iter() {
-            // An adopted program is matched by location alone.
-            let is_named = self.varyings.is_some() && check_field_of_same_name(input, attribs)?;
-            if let Some(attrib) =
-                attribs_of_input(input, attribs).find(|attrib| attrib.column.is_some())
-            {
-                if !is_named && !self.matches_by_location(driver, input) {
-                    let fields = attribs
-                        .iter()
-                        .filter_map(|attrib| attrib.column.as_ref().map(FieldColumn::field));
-                    return Err(self.unfed_input_error(attrib.location, fields, false, array));
+            for attrib in attribs {
+                if input.mask() >> attrib.location & 1 != 0 {
+                    check_feed(input, attrib.location, attrib.format, attrib.column.as_ref())?;
                 }
             }
-            check_types(input, attribs)?;
         }
         Ok(())
     }
 }
 
-/// The attributes at the locations of `input`.
-fn attribs_of_input<'a>(
-    input: &ShaderInput,
-    attribs: &'a [EnabledAttrib],
-) -> impl Iterator<Item = &'a EnabledAttrib> + use<'a> {
-    let locations = input.location()..input.end();
-    attribs.iter().filter(move |attrib| locations.contains(&attrib.location))
+/// The error for a field that has the name of `input`, and is at another location.
+pub(super) fn misplaced(input: &ShaderInput, field: &Field, field_location: u32) -> Error {
+    Error::InputMisplaced {
+        input: input.name().to_owned(),
+        location: input.location(),
+        field: field.to_string(),
+        field_location,
+    }
 }
 
-/// Returns whether a field has the input's name. Such a field is refused if it is at another location
-/// than the input, or has fewer columns.
-fn check_field_of_same_name(input: &ShaderInput, attribs: &[EnabledAttrib]) -> Result<bool, Error> {
-    let mut columns =
-        attribs.iter().filter_map(|attrib| Some((attrib.location, attrib.column.as_ref()?)));
-    let Some((at, column)) =
-        columns.find(|(_, column)| column.field().name() == Some(input.name()))
-    else {
-        return Ok(false);
-    };
-    let field = column.field();
-    let field_location = at - column.index;
-    if field_location != input.location() {
-        return Err(Error::InputMisplaced {
-            input: input.name().to_owned(),
-            location: input.location(),
-            field: field.to_string(),
-            field_location,
-        });
+/// Refuses a field that has fewer columns than the input of its name.
+pub(super) fn check_columns(input: &ShaderInput, field: &Field) -> Result<(), Error> {
+    if field.columns() >= input.columns() {
+        return Ok(());
     }
-    if field.columns() < input.columns() {
-        let supply = format!("{field} has {} of its {} columns", field.columns(), input.columns());
-        let mend = "Give the field a vector for each column or array element.".to_owned();
-        return Err(mismatch(input, input.location(), supply, mend));
+    let supply = format!("{field} has {} of its {} columns", field.columns(), input.columns());
+    let mend = "Give the field a vector for each column or array element.".to_owned();
+    Err(mismatch(input, input.location(), supply, mend))
+}
+
+/// Checks the type of an attribute, which came from `column` unless it was specified by number.
+pub(super) fn check_feed(
+    input: &ShaderInput,
+    location: u32,
+    format: AnyFormat,
+    column: Option<&FieldColumn>,
+) -> Result<(), Error> {
+    match column {
+        Some(column) => check_type(input, location, format, Supplier::Field(column.field())),
+        None => check_type(input, location, format, Supplier::Attribute),
     }
-    Ok(true)
 }
 
 #[derive(Clone, Copy)]
@@ -150,18 +83,6 @@ enum Supplier<'a> {
     Constant,
 }
 
-fn check_types(input: &ShaderInput, attribs: &[EnabledAttrib]) -> Result<(), Error> {
-    for attrib in attribs_of_input(input, attribs) {
-        let supplier = match &attrib.column {
-            Some(column) => Supplier::Field(column.field()),
-            None => Supplier::Attribute,
-        };
-        check_type(input, attrib.location, attrib.format, supplier)?;
-    }
-    Ok(())
-}
-
-#[inline]
 fn check_type(
     input: &ShaderInput,
     location: u32,

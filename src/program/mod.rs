@@ -2,32 +2,38 @@
 
 mod block;
 mod builder;
-mod input;
-mod lines;
+mod built_ins;
+mod characters;
+mod join;
+mod lexer;
 mod link;
-mod match_cache;
 mod matching;
+mod mistakes;
 mod outputs;
+mod placing;
+mod plans;
 mod scan;
-mod signature;
 mod source;
 mod suggest;
 mod uniform;
 
-use std::{ffi::CString, fmt, rc::Rc};
+use std::{cell::Cell, fmt, rc::Rc};
 
 pub use builder::ProgramBuilder;
-pub use input::ShaderInput;
-use match_cache::MatchCache;
+use built_ins::BuiltIns;
 pub(crate) use outputs::Outputs;
-pub(crate) use signature::{EnabledAttrib, FieldColumn, Signature, Signatures};
+pub(crate) use plans::Plan;
+use plans::Plans;
+pub(crate) use scan::Known;
+use scan::Scan;
 pub use uniform::{UniformKey, UniformLocation};
 
 use crate::{
-    context::{AttribIndex, Context, Handle, Ownership, unique_id},
+    context::{AttribIndex, Claim, Context, Handle, Ownership, unique_id},
     driver::{Driver, Object, Primitive, Stages, UniformBlock, Variable},
     error::Error,
     layout::Layout,
+    wiring::{EnabledAttrib, ShaderInput},
 };
 
 /// A linked shader program, whose inputs every draw is checked against.
@@ -57,15 +63,22 @@ use crate::{
 /// runs on both. A tessellation stage gets `400 core`, or the extension. ES links only stages of one
 /// version, so there it gets that of the other stages, and `320 es` beside geometry or tessellation.
 ///
-/// A byte-order mark, CRLF, comments before `#version` and accents in comments are accepted on every
-/// driver, and errors keep your line numbers.
+/// Byte order marks, any line ends, non-breaking and zero-width spaces, comments before `#version` and
+/// accents in comments are accepted on every driver. Errors keep your line numbers, and name any other
+/// character that GLSL does not have.
 ///
 /// # The match with an array
 ///
 /// Locations decide, and each field's name is bound to its location when the program links. An
 /// input then needs a field of its name, or an explicit location with a field there, or a constant.
 /// What feeds it must be of its class: float, signed, unsigned or double. Attributes that were
-/// specified by number, and adopted programs, are matched by location and class alone.
+/// specified by number are matched by location and class alone, and so are the arrays of an adopted program.
+///
+/// A field of instances feeds the input of its name wherever that is, and so does any field whose
+/// input has neither a layout's location nor an explicit one. Such an input gets the same location in
+/// all of a context's programs where there is room, unless the program has neither layouts nor
+/// explicit locations. A field of instances that no input names has the location that it had in the
+/// program's layouts, however many fields the mesh has.
 ///
 /// In a compatibility profile, `gl_Vertex` is a `vec4` at location 0. `gl_Color` and the other
 /// fixed-function inputs read GL's own current values, which are yours to set.
@@ -76,23 +89,19 @@ pub struct Program {
     pub(crate) handle: Handle,
     /// The active inputs, in order of location.
     pub(crate) inputs: Rc<[ShaderInput]>,
-    /// A bit for each location that an input takes.
-    pub(crate) locations: u64,
-    /// Whether a shader may be able to tell where one range of a draw ends and the next begins.
-    pub(crate) sees_ranges: bool,
-    /// Whether a shader may read `gl_VertexID` or `gl_BaseVertex`.
-    pub(crate) sees_vertex_id: bool,
-    /// Whether a shader may read `gl_InstanceID` or `gl_BaseInstance`.
-    pub(crate) sees_instance_id: bool,
+    pub(crate) built_ins: BuiltIns,
     /// The active uniforms, in order of name.
     uniforms: Vec<Variable>,
     blocks: Vec<UniformBlock>,
     stages: Stages,
-    /// The layouts that it was linked for, which an error can suggest.
+    /// The layouts that it was linked for, and their attributes.
     layouts: Vec<Layout>,
-    /// The feedback varyings, which a copy needs to link as this did. An adopted program has `None`.
-    varyings: Option<Vec<CString>>,
-    pub(crate) match_cache: MatchCache,
+    linked: Vec<EnabledAttrib>,
+    /// These keep the locations of the inputs that no layout names, for the context's later programs.
+    _claims: Vec<Rc<Claim>>,
+    is_adopted: bool,
+    has_warned_of_samplers: Cell<bool>,
+    pub(crate) plans: Plans,
     /// This is `None` unless the program was built to capture into a layout.
     pub(crate) outputs: Option<Outputs>,
 }
@@ -162,46 +171,39 @@ impl Program {
         Ok(Self::wrap(driver, handle, inputs, stages, None))
     }
 
+    /// `texts` are those of its stages, which an adopted program lacks.
     fn wrap(
         driver: &Driver,
         handle: Handle,
         inputs: Vec<ShaderInput>,
         stages: Stages,
-        varyings: Option<Vec<CString>>,
+        texts: Option<&[Scan]>,
     ) -> Self {
         let mut uniforms = driver.uniforms(handle.name());
         uniforms.sort_by(|a, b| a.name.cmp(&b.name));
-        Self {
-            id: unique_id(),
-            context: handle.context(),
-            locations: inputs.iter().fold(0, |mask, input| mask | input.mask()),
-            match_cache: MatchCache::new(&inputs),
-            inputs: inputs.into(),
-            sees_ranges: true,
-            sees_vertex_id: true,
-            sees_instance_id: true,
-            uniforms,
-            blocks: driver.uniform_blocks(handle.name()),
-            stages,
-            layouts: Vec::new(),
-            varyings,
-            outputs: None,
-            handle,
-        }
-    }
-
-    /// Takes from the source of its stages what GL does not report.
-    fn read_sources(&mut self, sources: &[&str]) {
-        self.sees_ranges = sources.iter().any(|source| scan::sees_ranges(source));
-        let may_read = |names| sources.iter().any(|source| scan::may_read(source, names));
-        self.sees_vertex_id = may_read(&["gl_VertexID", "gl_BaseVertex"]);
-        self.sees_instance_id = may_read(&["gl_InstanceID", "gl_BaseInstance"]);
-        let lengths = scan::array_lengths(sources);
-        for uniform in &mut self.uniforms {
+        let lengths = Scan::array_lengths(texts.unwrap_or_default());
+        for uniform in &mut uniforms {
             let Some(&length) = lengths.get(uniform.name.as_str()) else { continue };
             if uniform.declared_len.is_none() && length >= uniform.len {
                 uniform.declared_len = Some(length);
             }
+        }
+        Self {
+            id: unique_id(),
+            context: handle.context(),
+            plans: Plans::new(&inputs),
+            inputs: inputs.into(),
+            built_ins: BuiltIns::of(driver, handle.name(), texts),
+            uniforms,
+            blocks: driver.uniform_blocks(handle.name()),
+            stages,
+            layouts: Vec::new(),
+            linked: Vec::new(),
+            _claims: Vec::new(),
+            is_adopted: texts.is_none(),
+            has_warned_of_samplers: Cell::new(false),
+            outputs: None,
+            handle,
         }
     }
 

@@ -2,10 +2,11 @@
 
 use std::ffi::CString;
 
+use super::scan::{Known, Scan};
 use crate::{
     capability::Capability,
     context::Context,
-    driver::{Driver, Object, Primitive},
+    driver::{Driver, FeedbackPlace, IN_BROWSER, Object, Primitive, Variable},
     error::Error,
     format::{ComponentType, FormatClass},
     layout::{Field, Layout},
@@ -65,24 +66,24 @@ impl<'a> OutputPlan<'a> {
         Ok(Self { layout, fields, varyings })
     }
 
-    /// Checks the type of each output of the linked program, whose stages have these `sources`.
-    pub fn check(&self, driver: &Driver, program: u32, sources: &[&str]) -> Result<Outputs, Error> {
-        if sources.iter().any(|source| places_outputs(source)) {
+    /// Checks the type and the place of each output of the linked program.
+    pub fn check(&self, driver: &Driver, program: u32, stages: &[Scan]) -> Result<Outputs, Error> {
+        let outputs = driver.feedback_outputs(program);
+        let mentions_xfb = stages.iter().any(|stage| stage.mentions("xfb_") != Known::No);
+        let may_be_placed = driver.features().has_output_qualifiers && mentions_xfb;
+        if may_be_placed && !self.is_placed_rightly(driver, program, &outputs) {
             let reason = "the shader's `xfb_` qualifiers would decide the offsets; remove them";
             return Err(refusal(self.fields[0].0, reason));
         }
-        let outputs = driver.feedback_outputs(program);
         for (field, name) in &self.fields {
             let name = name.to_string_lossy();
-            let format = field.format();
-            let column =
-                GlslType::new(Scalar::Number(format.scalar_type()), 1, format.components() as u8);
-            let wanted = column.array_of(field.columns() as usize);
+            let wanted = output_type(field);
             let Some(output) = outputs.iter().find(|output| output.name == name) else {
                 return Err(refusal(field, format!("declare an output `{wanted} {name}`")));
             };
             let columns = output.len.saturating_mul(output.ty.columns.into());
-            if (GlslType { columns: 1, ..output.ty }) != column || columns != field.columns() {
+            let column = GlslType { columns: 1, ..output.ty };
+            if column != column_type(field) || columns != field.columns() {
                 let declared = output.ty.array_of(output.len as usize);
                 let reason = format!(
                     "it holds a `{wanted}`, but the output `{name}` is a `{declared}`; make them agree"
@@ -91,6 +92,20 @@ impl<'a> OutputPlan<'a> {
             }
         }
         Ok(Outputs { layout: self.layout.clone(), primitive: driver.emitted_primitive(program) })
+    }
+
+    /// Whether the program captures just our outputs, each into its field. Qualifiers in a shader
+    /// overrule what we ask for.
+    fn is_placed_rightly(&self, driver: &Driver, program: u32, outputs: &[Variable]) -> bool {
+        let is_gap = |output: &&Variable| output.name.starts_with("gl_SkipComponents");
+        if outputs.len() - outputs.iter().filter(is_gap).count() != self.fields.len() {
+            return false;
+        }
+        let stride = self.layout.stride();
+        self.fields.iter().all(|(field, name)| {
+            let wanted = FeedbackPlace { binding: 0, offset: field.offset(), stride };
+            driver.feedback_place(program, name) == Some(wanted)
+        })
     }
 
     /// The error for a program that has failed to link, if one of the outputs is the cause.
@@ -105,9 +120,15 @@ impl<'a> OutputPlan<'a> {
         for (field, name) in &self.fields {
             if let Err(log) = link_copy(std::slice::from_ref(name)) {
                 let name = name.to_string_lossy();
+                let wanted = output_type(field);
+                let advice = if IN_BROWSER && wanted.ends_with(']') {
+                    "Chromium captures no arrays, so split the field into vectors or matrices"
+                } else {
+                    "Declare and write that, or drop the field"
+                };
                 let reason = format!(
-                    "it needs an output `{name}` in the last stage before the fragment shader. \
-                     Declare and write that, or drop the field. The linker says: {log}"
+                    "it needs an output `{name}`, a `{wanted}`, in the last stage before the fragment \
+                     shader. {advice}. The linker says: {log}"
                 );
                 return Some(refusal(field, reason));
             }
@@ -158,7 +179,7 @@ fn skip(
         return Err(refusal(field, reason));
     }
     let strides = 0..gl.limits().max_stride as u64 + 1;
-    let what = format_args!("the gap {side} {field}");
+    let what = format!("the gap {side} {field}");
     Error::check_limit(what, bytes as u64, strides, "GL_MAX_VERTEX_ATTRIB_STRIDE")?;
     let placeholders = [
         c"gl_SkipComponents1",
@@ -175,9 +196,20 @@ fn skip(
     Ok(())
 }
 
-fn places_outputs(source: &str) -> bool {
-    let mut words = source.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-    words.any(|word| matches!(word, "xfb_offset" | "xfb_stride" | "xfb_buffer"))
+fn column_type(field: &Field) -> GlslType {
+    let format = field.format();
+    GlslType::new(Scalar::Number(format.scalar_type()), 1, format.components() as u8)
+}
+
+/// The GLSL type of an output for `field`. It is a matrix where one fits, since Chromium captures no
+/// arrays.
+fn output_type(field: &Field) -> String {
+    let column = column_type(field);
+    let columns = field.columns() as usize;
+    match column.times(columns) {
+        Some(matrix) if column.rows > 1 => matrix.to_string(),
+        _ => column.array_of(columns),
+    }
 }
 
 fn refusal(field: &Field, reason: impl Into<String>) -> Error {

@@ -3,17 +3,17 @@
 #[cfg(test)]
 mod tests;
 
-use std::ffi::CString;
+use std::{borrow::Cow, ffi::CString};
 
-use super::lines::lines;
+use super::{
+    characters::PlainText,
+    join::{join, renumbered, with_extensions_first},
+    lexer::lines,
+};
 use crate::{
     driver::{Api, ShaderStage},
     error::Error,
 };
-
-/// Each source's lines are counted from a multiple of this. `#line` can also number a source, but
-/// Mesa leaves that number out of most messages.
-const LINES_PER_SOURCE: usize = 100_000;
 
 /// The sources of one stage, joined, with the `#version` taken out.
 pub(super) struct Source {
@@ -25,6 +25,8 @@ pub(super) struct Source {
     /// Whether the directive was in the first source, so that the first line is left blank for it.
     has_room_for_version: bool,
     is_joined: bool,
+    /// What an error says of a character that GLSL does not have.
+    stray_note: Option<String>,
 }
 
 impl Source {
@@ -32,15 +34,22 @@ impl Source {
         let refuse = |log: String| Error::Compile { stage, log };
         let mut version: Option<String> = None;
         let mut has_room_for_version = false;
+        let mut stray_note = None;
         let mut bodies = Vec::new();
         for (index, source) in sources.iter().enumerate() {
-            let text = plain_text(source);
-            if let Some(at) = text.find('\0') {
-                let line = text[..at].matches('\n').count() + 1;
-                let which = if index > 0 { format!(" of source {index}") } else { String::new() };
-                return Err(refuse(format!(
+            let which =
+                if sources.len() > 1 { format!(" of source {index}") } else { String::new() };
+            let PlainText { text, stray } = PlainText::new(source).map_err(|line| {
+                refuse(format!(
                     "line {line}{which} has a NUL byte; remove it, and save the source as UTF-8"
-                )));
+                ))
+            })?;
+            if let (None, Some((c, line))) = (&stray_note, stray) {
+                let code = u32::from(c);
+                stray_note = Some(format!(
+                    "line {line}{which} has the character {c:?} (U+{code:04X}), which GLSL lacks and \
+                     the compiler saw as `?`; retype it in ASCII"
+                ));
             }
             let Some((own, body)) = split_version(&text) else {
                 bodies.push(text);
@@ -60,16 +69,9 @@ impl Source {
             bodies.push(body);
         }
 
-        let mut body = String::new();
-        for (index, own) in bodies.iter().enumerate() {
-            if index > 0 {
-                // The blank line ends a continuation.
-                let line = index * LINES_PER_SOURCE + first_line(version.as_deref());
-                body += &format!("\n\n#line {line}\n");
-            }
-            body += own;
-        }
-        Ok(Self { stage, version, body, has_room_for_version, is_joined: sources.len() > 1 })
+        let body = join(&bodies, first_line(version.as_deref()));
+        let is_joined = sources.len() > 1;
+        Ok(Self { stage, version, body, has_room_for_version, is_joined, stray_note })
     }
 
     /// The text for the compiler.
@@ -98,25 +100,48 @@ impl Source {
     }
 
     /// The error for a compiler's log, in which each message names its own source and line.
-    pub fn error(&self, mut log: String) -> Error {
+    pub fn error(&self, dialect: Dialect, mut log: String) -> Error {
         if self.is_joined {
             let renumber = |line: &str| renumbered(line).unwrap_or_else(|| line.to_owned());
             log = log.split_inclusive('\n').map(renumber).collect();
         }
+        if let Some(note) = &self.stray_note {
+            log += &format!("\nnote: {note}");
+        }
+        match &self.version {
+            None => log += &format!("\nnote: {}", self.added_version_note(dialect)),
+            Some(version) if matches!(dialect, Dialect::Es { .. }) && !is_of_es(version) => {
+                log += &format!(
+                    "\nnote: this context is OpenGL ES or WebGL, which lacks `#version {version}`. \
+                     Remove that line, and one that suits each context is added."
+                );
+            }
+            Some(_) => {}
+        }
         Error::Compile { stage: self.stage, log }
+    }
+
+    fn added_version_note(&self, dialect: Dialect) -> String {
+        let text = self.with_header(dialect).into_string().unwrap_or_default();
+        let added = text.lines().next().unwrap_or_default();
+        let mut note = format!("the source has no `#version`, so `{added}` was added.");
+        for (old, new) in RENAMED_WORDS {
+            if lines(&self.body).any(|line| line.tokens().any(|token| token == old)) {
+                note += &format!(" Write {new} for `{old}`.");
+            }
+        }
+        note + " For another version, start the source with its `#version`."
     }
 }
 
-/// A message with `2:3` for `0:200003`, or `2(3)` for `0(200003)`, as compilers write a place.
-fn renumbered(message: &str) -> Option<String> {
-    let is_digit = |c: char| c.is_ascii_digit();
-    let (before, place) = message.split_at(message.find(is_digit)?);
-    let (separator, rest) = place.strip_prefix('0')?.split_at_checked(1)?;
-    let after = rest.trim_start_matches(is_digit);
-    let line: usize = rest[..rest.len() - after.len()].parse().ok()?;
-    let source = line / LINES_PER_SOURCE;
-    Some(format!("{before}{source}{separator}{}{after}", line % LINES_PER_SOURCE))
-}
+/// The words of early GLSL, and what later versions have in their place.
+const RENAMED_WORDS: [(&str, &str); 5] = [
+    ("attribute", "`in`"),
+    ("varying", "`out` in the vertex shader and `in` in the fragment shader"),
+    ("gl_FragColor", "an `out vec4` of your own"),
+    ("texture2D", "`texture`"),
+    ("textureCube", "`texture`"),
+];
 
 /// The GLSL for those stages of a program that name no version.
 #[derive(Clone, Copy, Debug)]
@@ -144,15 +169,12 @@ impl Dialect {
     }
 }
 
-fn is_tessellation(stage: ShaderStage) -> bool {
-    matches!(stage, ShaderStage::TessControl | ShaderStage::TessEvaluation)
+fn is_of_es(version: &str) -> bool {
+    version.ends_with("es") || number(version) == Some(100)
 }
 
-/// Without a byte-order mark, and with `\n` for each line end.
-fn plain_text(source: &str) -> String {
-    let source = source.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    // Only comments may hold other characters, and some compilers refuse them even there.
-    source.replace(|c: char| !c.is_ascii(), "?")
+fn is_tessellation(stage: ShaderStage) -> bool {
+    matches!(stage, ShaderStage::TessControl | ShaderStage::TessEvaluation)
 }
 
 /// What follows a leading `#version`, and the text with blank lines up to the end of it.
@@ -209,7 +231,11 @@ fn with_precision(body: &str, version: u32) -> String {
             statements.extend(types.split(' ').map(|ty| format!("precision highp {ty};")));
         }
     }
-    let Position { offset, line } = after_extensions(body);
+    let mut body = Cow::Borrowed(body);
+    if after_extensions(&body).is_in_branch {
+        body = with_extensions_first(&body, 1).into();
+    }
+    let Position { offset, line, .. } = after_extensions(&body);
     let (extensions, rest) = body.split_at(offset);
     format!("{extensions}\n{statements}\n#line {line}\n{rest}")
 }
@@ -219,14 +245,15 @@ fn with_precision(body: &str, version: u32) -> String {
 struct Position {
     offset: usize,
     line: usize,
+    /// Whether it lies under an `#if`.
+    is_in_branch: bool,
 }
 
 /// Where a statement can first stand: after every `#extension`, and any `#if` around only those.
 fn after_extensions(body: &str) -> Position {
-    let mut next = Position { offset: 0, line: 1 };
+    let mut next = Position { offset: 0, line: 1, is_in_branch: false };
     let mut found = next;
     let mut depth = 0_usize;
-    let mut awaits_endif = false;
     for line in lines(body) {
         next.offset += line.text.len();
         next.line = next.line.saturating_add(line.line_ends());
@@ -240,9 +267,8 @@ fn after_extensions(body: &str) -> Position {
             ("line", Some(line)) => next.line = line as usize,
             _ => {}
         }
-        if name == "extension" || (awaits_endif && depth == 0) {
-            found = next;
-            awaits_endif = depth > 0;
+        if name == "extension" || (found.is_in_branch && depth == 0) {
+            found = Position { is_in_branch: depth > 0, ..next };
         }
     }
     found

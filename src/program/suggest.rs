@@ -1,7 +1,9 @@
 //! What the user may have meant.
 
-use super::ShaderInput;
-use crate::format::{AnyFormat, ComponentType, ScalarType};
+use crate::{
+    format::{AnyFormat, ComponentType, ScalarType},
+    wiring::ShaderInput,
+};
 
 /// The candidate that `name` is most likely a misspelling or a prefixed form of.
 pub(super) fn nearest<'a>(

@@ -189,7 +189,7 @@ impl Program {
         // A headless context makes itself current out of line, and a browser's does so here.
         let is_current = || {
             gl.is_always_current_with_id(self.context)
-                || (IN_BROWSER && gl.id == self.context && gl.current().is_ok())
+                || (IN_BROWSER && gl.id == self.context && gl.try_current())
         };
         if at.program == self.id && is_current() {
             let driver = gl.assume_current();
@@ -215,7 +215,7 @@ impl Program {
     /// former, so there the current program of a pass gets the plain call.
     #[inline(always)]
     fn uniform_target(&self, gl: &Context, name: u32) -> Option<u32> {
-        if IN_BROWSER && gl.passes.is_current(self) { None } else { Some(name) }
+        if IN_BROWSER && gl.passes.is_current(self.id) { None } else { Some(name) }
     }
 
     /// [`set_by_declaration`](Self::set_by_declaration) as the inlined path calls it. The error is

@@ -2,22 +2,28 @@ use std::cell::Cell;
 
 use super::{COMPARES, report};
 use crate::{
-    driver::Driver,
+    driver::{CurrentValue, Driver},
     format::{FormatClass, ScalarType},
     value::Constant,
 };
 
+/// Locations are bits of a `u64`, so a context has no more than this many.
+const LOCATIONS: usize = 64;
+
 /// The current value of each attribute, as far as we know it.
 pub(crate) struct CurrentValues {
     /// What we last set at each location.
-    last: Box<[Cell<Option<Constant>>]>,
+    last: Box<[Cell<CurrentValue>; LOCATIONS]>,
     /// A bit for each location that still holds it.
     known: Cell<u64>,
+    /// A bit for each location where that is the constant of the one pass that is drawing.
+    of_pass: Cell<u64>,
 }
 
 impl CurrentValues {
-    pub fn new(max_attribs: u32) -> Self {
-        Self { last: vec![Cell::new(None); max_attribs as usize].into(), known: Cell::new(0) }
+    pub fn new() -> Self {
+        let last = Box::new([const { Cell::new(CurrentValue::INITIAL) }; LOCATIONS]);
+        Self { last, known: Cell::new(0), of_pass: Cell::new(0) }
     }
 
     /// Takes the values at these locations as unknown.
@@ -26,45 +32,62 @@ impl CurrentValues {
         self.known.set(self.known.get() & !locations);
     }
 
+    /// Whether all these locations are known to hold the constants of the pass.
+    #[inline]
+    pub fn are_of_pass(&self, locations: u64) -> bool {
+        locations & self.of_pass.get() & self.known.get() == locations
+    }
+
+    /// Notes whether the values at `locations` are the constants of the pass.
+    #[inline]
+    pub fn note_of_pass(&self, locations: u64, are_its: bool) {
+        let old = self.of_pass.get();
+        self.of_pass.set(if are_its { old | locations } else { old & !locations });
+    }
+
     /// Sets a value, unless it is known to be there.
-    pub fn ensure(&self, driver: &Driver, index: u32, constant: &Constant) {
-        if self.known(index).as_ref() != Some(constant) {
-            self.set(driver, index, constant);
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn ensure(&self, driver: &Driver, index: u32, value: &CurrentValue) {
+        // SAFETY: the reference ends with the comparison, which sets nothing.
+        if !self.is_known(index) || unsafe { &*self.last(index).as_ptr() } != value {
+            self.set(driver, index, value);
         }
     }
 
-    pub fn set(&self, driver: &Driver, index: u32, constant: &Constant) {
-        let last = self.last[index as usize].replace(Some(*constant));
-        driver.set_constant(index, constant, last.as_ref());
+    #[inline(always)]
+    pub fn set(&self, driver: &Driver, index: u32, value: &CurrentValue) {
+        self.last(index).set(*value);
         self.known.set(self.known.get() | 1 << index);
+        self.note_of_pass(1 << index, false);
+        value.set(driver, index);
         if COMPARES {
-            compare(driver, index, constant);
+            compare(driver, index, &value.constant());
         }
     }
 
-    /// The class of the value that we last set. GL starts with floats.
+    /// The class of the value that we last set.
     pub fn scalar_type(&self, index: u32) -> ScalarType {
-        match self.last[index as usize].get() {
-            Some(constant) => constant.format.scalar_type(),
-            None => ScalarType::Float,
-        }
+        self.last(index).get().format().scalar_type()
     }
 
     /// Panics at the first known value that the driver does not hold.
     pub fn compare(&self, driver: &Driver) {
-        for index in 0..self.last.len() as u32 {
-            if let Some(constant) = self.known(index) {
-                compare(driver, index, &constant);
+        for index in 0..LOCATIONS as u32 {
+            if self.is_known(index) {
+                compare(driver, index, &self.last(index).get().constant());
             }
         }
     }
 
     #[inline]
-    fn known(&self, index: u32) -> Option<Constant> {
-        if self.known.get() >> index & 1 == 0 {
-            return None;
-        }
-        self.last[index as usize].get()
+    fn last(&self, index: u32) -> &Cell<CurrentValue> {
+        &self.last[index as usize % LOCATIONS]
+    }
+
+    #[inline]
+    fn is_known(&self, index: u32) -> bool {
+        self.known.get() >> index & 1 != 0
     }
 }
 

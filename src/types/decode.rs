@@ -4,8 +4,8 @@ use bytemuck::{Pod, pod_read_unaligned};
 use half::f16;
 
 use super::{
-    Fixed, PackedSnorm, PackedSscaled, PackedUfloat, PackedUnorm, PackedUscaled, Snorm8, Snorm16,
-    Snorm32, Unorm8, Unorm16, Unorm32,
+    PackedSnorm, PackedSscaled, PackedUfloat, PackedUnorm, PackedUscaled, Snorm8, Snorm16, Unorm8,
+    Unorm16,
 };
 use crate::format::{AnyFormat, ComponentType, ScalarType, Value};
 
@@ -27,10 +27,7 @@ impl AnyFormat {
 
     /// Like [`decode`](Self::decode), but `bytes` must hold a whole element.
     pub(crate) fn value(self, bytes: &[u8]) -> Value {
-        let mut v = self.widen(bytes);
-        if self.is_bgra() {
-            v.swap(0, 2);
-        }
+        let v = self.widen(bytes);
         match self.scalar_type() {
             ScalarType::Float => Value::Float(v.map(|c| c as f32)),
             ScalarType::Int => Value::Int(v.map(|c| c as i32)),
@@ -39,8 +36,27 @@ impl AnyFormat {
         }
     }
 
-    /// The components in memory order as doubles, which hold all of them exactly.
+    /// Whether a component can have more bits than an `f32` holds.
+    pub(crate) fn is_wide(self) -> bool {
+        use ComponentType as T;
+        matches!(self.component_type(), T::I32 | T::U32 | T::Fixed | T::F64)
+    }
+
+    /// x, y, z and w as doubles, before a shader would round them to floats.
+    #[inline(always)]
     pub(crate) fn widen(self, bytes: &[u8]) -> [f64; 4] {
+        // Doubles are what conversions read this way in bulk.
+        if self.component_type() == ComponentType::F64 {
+            return components(&bytes[..8 * self.components()], |c: f64| c);
+        }
+        let mut components = self.widen_in_memory_order(bytes);
+        if self.is_bgra() {
+            components.swap(0, 2);
+        }
+        components
+    }
+
+    fn widen_in_memory_order(self, bytes: &[u8]) -> [f64; 4] {
         use ComponentType as T;
         let bytes = &bytes[..self.bytes()];
         let word = || pod_read_unaligned::<u32>(bytes);
@@ -55,12 +71,14 @@ impl AnyFormat {
             (T::U8, true) => components(bytes, Unorm8::to_f32),
             (T::I16, true) => components(bytes, Snorm16::to_f32),
             (T::U16, true) => components(bytes, Unorm16::to_f32),
-            (T::I32, true) => components(bytes, Snorm32::to_f32),
-            (T::U32, true) => components(bytes, Unorm32::to_f32),
+            (T::I32, true) => {
+                components(bytes, |c: i32| (f64::from(c) / f64::from(i32::MAX)).max(-1.0))
+            }
+            (T::U32, true) => components(bytes, |c: u32| f64::from(c) / f64::from(u32::MAX)),
             (T::F16, _) => components(bytes, |c: u16| f16::from_bits(c).to_f32()),
             (T::F32, _) => components(bytes, |c: f32| c),
             (T::F64, _) => components(bytes, |c: f64| c),
-            (T::Fixed, _) => components(bytes, Fixed::to_f32),
+            (T::Fixed, _) => components(bytes, |c: i32| f64::from(c) / 65536.0),
             (T::Int2_10_10_10, false) => PackedSscaled(word()).to_f32().map(f64::from),
             (T::Int2_10_10_10, true) => PackedSnorm(word()).to_f32().map(f64::from),
             (T::Uint2_10_10_10, false) => PackedUscaled(word()).to_f32().map(f64::from),
@@ -73,10 +91,14 @@ impl AnyFormat {
     }
 }
 
+#[inline]
 fn components<T: Pod, U: Into<f64>>(bytes: &[u8], read: fn(T) -> U) -> [f64; 4] {
     let mut out = [0.0, 0.0, 0.0, 1.0];
-    for (out, bytes) in out.iter_mut().zip(bytes.chunks_exact(size_of::<T>())) {
-        *out = read(pod_read_unaligned(bytes)).into();
+    // A loop of a constant length is unrolled.
+    for (c, out) in out.iter_mut().enumerate() {
+        if let Some(bytes) = bytes.get(c * size_of::<T>()..(c + 1) * size_of::<T>()) {
+            *out = read(pod_read_unaligned(bytes)).into();
+        }
     }
     out
 }

@@ -154,6 +154,12 @@ pub(crate) struct Constant {
 }
 
 impl Constant {
+    /// A `T` whose bytes are all 0.
+    pub const fn zero<T: ConstantSource>() -> Self {
+        let components = T::COMPONENTS as u8;
+        Self { format: T::Data::FORMAT, components, pointer: T::POINTER, data: [0; 4] }
+    }
+
     /// What the shader is to read.
     pub fn value(&self) -> Value {
         match self.format.value(bytemuck::bytes_of(&self.data)) {
@@ -168,6 +174,7 @@ impl Constant {
 }
 
 /// The constant for each location of `value`.
+#[inline]
 pub(crate) fn constants<T: ConstantSource>(value: T) -> impl ExactSizeIterator<Item = Constant> {
     let value = value.data();
     let format = T::Data::FORMAT;
@@ -181,6 +188,6 @@ pub(crate) fn constants<T: ConstantSource>(value: T) -> impl ExactSizeIterator<I
                 (&raw const value).cast::<u8>().add(location * size_of_val(&value) / locations);
             part.copy_to_nonoverlapping((&raw mut data).cast(), format.bytes());
         }
-        Constant { format, components: T::COMPONENTS as u8, pointer: T::POINTER, data }
+        Constant { data, ..Constant::zero::<T>() }
     })
 }

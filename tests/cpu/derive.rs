@@ -146,3 +146,66 @@ fn the_derive_hides_none_of_the_users_names_and_leans_on_none() {
     assert_eq!(locations(shadowing::Generic::<f32>::layout()), [3, 5]);
     assert_eq!(locations(shadowing::primitives::Two::layout()), [1, 0]);
 }
+
+/// The first type for the token `Self`, and the second for any other, such as the struct's name.
+macro_rules! for_self {
+    (Self, $own:ty, $other:ty) => {
+        $own
+    };
+    ($name:ident, $own:ty, $other:ty) => {
+        $other
+    };
+}
+
+#[test]
+fn the_type_that_is_checked_is_the_type_that_is_used() {
+    #[derive(Clone, Copy, Vertex)]
+    #[repr(C)]
+    struct Own {
+        #[vertex(as = for_self!(Self, u8, [u8; 4]))]
+        stand_in: u8,
+        #[vertex(into = for_self!(Self, u8, u32))]
+        converted: bool,
+        #[vertex(as = u8)]
+        field: for_self!(Self, bool, (u8, u16)),
+        #[vertex(normalized)]
+        normalized: for_self!(Self, u8, f32),
+    }
+    let own = Own { stand_in: 7, converted: true, field: true, normalized: 255 };
+    assert_eq!(*vertex_bytes(&[own]).unwrap(), [7, 1, 1, 255]);
+    assert_eq!(floats(own).iter().map(|value| value[0]).collect::<Vec<_>>(), [7.0, 1.0, 1.0, 1.0]);
+
+    #[derive(Clone, Copy, Vertex)]
+    #[vertex(fields(0: for_self!(Self, u8, u32)))]
+    struct Wrapper(for_self!(Self, (u8,), (u16, u64)));
+    assert_eq!(floats(Wrapper::wrap_slice(&[(9,)])[0]), [[9.0, 0.0, 0.0, 1.0]]);
+}
+
+#[test]
+fn into_converts_every_vertex_of_a_long_slice_of_borrowing_structs() {
+    #[derive(Clone, Copy)]
+    struct Length<'a>(&'a str);
+    impl From<Length<'_>> for u32 {
+        fn from(text: Length<'_>) -> Self {
+            text.0.len() as u32
+        }
+    }
+    #[derive(Clone, Copy, Vertex)]
+    struct Word<'a> {
+        #[vertex(into = u32)]
+        length: Length<'a>,
+    }
+    #[derive(Clone, Copy, Vertex)]
+    #[repr(C)]
+    struct Line<'a> {
+        x: f32,
+        word: Word<'a>,
+    }
+
+    let text = "x".repeat(600);
+    let line = |n: usize| Line { x: 0.5, word: Word { length: Length(&text[..n]) } };
+    let lines: Vec<_> = (0..600).map(line).collect();
+    for (n, bytes) in vertex_bytes(&lines).unwrap().chunks(size_of::<Line>()).enumerate() {
+        assert_eq!(Line::layout().decode(bytes).unwrap()[1], Value::Uint([n as u32, 0, 0, 1]));
+    }
+}

@@ -1,10 +1,10 @@
 //! A fit scales the chosen fields into range, and refuses to damage any other.
 
-use std::cell::RefCell;
-
 use bytemuck::{AnyBitPattern, cast_slice};
 use fastrand::Rng;
 use glattrib::{pack::PackError, *};
+
+use crate::logged::assert_warns;
 
 #[derive(Clone, Copy, Vertex)]
 struct Loaded {
@@ -36,7 +36,7 @@ fn fit() -> Fit {
     Fit::new().position("position").field("uv")
 }
 
-fn one_field(format: AnyFormat) -> Layout {
+pub fn one_field(format: AnyFormat) -> Layout {
     Layout::new("One", Stride::Packed, [Field::new("value", format, 0)]).unwrap()
 }
 
@@ -216,27 +216,33 @@ fn an_unchosen_field_is_refused_exactly_when_its_format_would_damage_it() {
 
 #[test]
 fn a_plain_conversion_clamps_and_warns_in_a_debug_build() {
-    thread_local!(static LOGGED: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) });
-    struct Logger;
-    impl log::Log for Logger {
-        fn enabled(&self, _: &log::Metadata) -> bool {
-            true
-        }
-        fn log(&self, record: &log::Record) {
-            LOGGED.with_borrow_mut(|logged| logged.push(record.args().to_string()));
-        }
-        fn flush(&self) {}
-    }
-    log::set_logger(&Logger).unwrap();
-    log::set_max_level(log::LevelFilter::Warn);
-
-    let compact = convert_vertices::<_, Compact>(&strip(0.0)).unwrap();
+    let convert = || convert_vertices::<_, Compact>(&strip(0.0)).unwrap();
+    let compact = assert_warns(&["`Compact::position`", "`Fit::field`"], convert);
     assert_eq!(compact[600].position[0].to_f32(), 1.0);
-    let logged = LOGGED.take();
-    if cfg!(debug_assertions) {
-        assert_eq!(logged.len(), 2, "{logged:?}");
-        assert!(logged[0].contains("`Compact::position`") && logged[1].contains("`Fit::field`"));
-    } else {
-        assert!(logged.is_empty());
+}
+
+#[test]
+fn a_conversion_that_drops_a_component_warns_in_a_debug_build() {
+    fn drops<A: Attribute, B: Attribute>(values: &[A], warnings: &[&str]) {
+        let [from, to] = [A::FORMAT, B::FORMAT].map(one_field);
+        let bytes = vertex_bytes(values).unwrap();
+        let mut out = vec![0; values.len() * to.stride()];
+        assert_warns(warnings, || from.convert(&bytes, &to, &mut out).unwrap());
+        assert_warns(warnings, || Fit::new().convert_bytes(&from, &bytes, &to, &mut out).unwrap());
     }
+    let normals = [[0.0_f32, 1.0, 0.0], [0.0, 0.0, -1.0]];
+    let lost_z = ["drops the z of `One::value`, which is -1 in vertex 1"];
+    drops::<_, [Snorm16; 2]>(&normals, &lost_z);
+    drops::<_, [Snorm16; 2]>(&normals[..1], &[]);
+    drops::<_, [f64; 2]>(&normals.map(|normal| normal.map(f64::from)), &lost_z);
+    drops::<_, [u8; 2]>(&[[1_u16, 2, 0, 9]], &["the w"]);
+    drops::<_, [f32; 2]>(&[Bgra8([255, 0, 0, 255])], &["the z"]);
+    // A w of 1 is what a shader reads in place of a missing one, and a w of 0 is padding.
+    drops::<_, [f32; 3]>(&[[0.5_f32, 0.5, 0.5, 1.0]; 2], &[]);
+    drops::<_, [f32; 3]>(&[[0.5_f32, 0.5, 0.5, 0.0]; 2], &[]);
+    drops::<_, [f32; 3]>(&[[0.5_f32, 0.5, 0.5, 1.0], [0.5, 0.5, 0.5, 0.0]], &["the w"]);
+    drops::<_, PackedUfloat>(&[[1.0_f32, 0.0, 0.0, -1.0]], &["the w"]);
+
+    let to = one_field(<[Snorm16; 2]>::FORMAT);
+    assert_warns(&lost_z, || to.encode_field("value", &normals, &mut [0; 8]).unwrap());
 }

@@ -10,9 +10,9 @@ use std::{
 use checks::constant_cases;
 use glattrib::*;
 
-use crate::formats::field_types;
+use crate::{formats::field_types, items::Items};
 
-fn root() -> &'static Path {
+pub fn root() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))
 }
 
@@ -21,11 +21,17 @@ fn page(name: &str) -> String {
 }
 
 /// The files under a folder, with this extension.
-fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let paths =
         paths.flat_map(|path| if path.is_dir() { files(&path, extension) } else { vec![path] });
     paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
+}
+
+fn pages() -> Vec<PathBuf> {
+    let mut pages = files(&root().join("docs"), "md");
+    pages.extend(["README.md", "CONTRIBUTING.md", "gltf/README.md"].map(|page| root().join(page)));
+    pages
 }
 
 fn sources(folder: &str) -> Vec<String> {
@@ -134,22 +140,43 @@ fn the_drivers_page_has_each_capability_and_workaround() {
 
 #[test]
 fn every_item_that_a_page_names_exists() {
-    let library = sources("src");
-    for path in files(&root().join("docs"), "md") {
-        let text = fs::read_to_string(&path).unwrap();
-        let items = quoted(&text)
-            .filter_map(|item| item.split_once("::"))
-            .filter(|(owner, _)| !["Corner", "Compact", "bytemuck", "glow", "mem"].contains(owner));
-        for (owner, item) in items {
-            // A page may show a call with its arguments.
-            let item = item.split('(').next().unwrap();
-            let defines = |source: &String| {
-                let forms = [format!("fn {item}("), format!("fn {item}<"), format!("    {item}")];
-                source.contains(owner) && forms.iter().any(|form| source.contains(form))
-            };
-            assert!(library.iter().any(defines), "{}: {owner}::{item}", path.display());
+    let foreign = ["Corner", "Compact", "bytemuck", "glow", "isize", "mem", "u32"];
+    let mut items = Items::default();
+    for folder in ["src", "gltf/src"] {
+        for path in files(&root().join(folder), "rs") {
+            let module = path.strip_prefix(root().join(folder)).unwrap().iter().next().unwrap();
+            let module = module.to_str().unwrap().trim_end_matches(".rs");
+            items.add_module(module, &fs::read_to_string(&path).unwrap());
         }
     }
+    // Macros write these.
+    for capability in Capability::ALL {
+        items.add("Capability", &format!("{capability:?}"), true);
+    }
+    for workaround in Workaround::ALL {
+        items.add("Workaround", &format!("{workaround:?}"), true);
+    }
+
+    let mut missing = Vec::new();
+    for path in pages() {
+        let may_be_private = path.ends_with("architecture.md") || path.ends_with("CONTRIBUTING.md");
+        for (owner, item) in quoted(&fs::read_to_string(&path).unwrap()).flat_map(paths_in) {
+            if !foreign.contains(&owner) && !items.has(owner, item, may_be_private) {
+                missing.push(format!("{}: {owner}::{item}", path.display()));
+            }
+        }
+    }
+    assert!(missing.is_empty(), "{}", missing.join("\n"));
+}
+
+/// The first two names of each path in some code.
+fn paths_in(code: &str) -> Vec<(&str, &str)> {
+    let words = code.split(|c: char| !c.is_alphanumeric() && c != '_' && c != ':');
+    let pairs = words.filter_map(|word| {
+        let mut names = word.split("::");
+        Some((names.next()?, names.next()?))
+    });
+    pairs.filter(|(owner, item)| !owner.is_empty() && !item.is_empty()).collect()
 }
 
 /// The names by which a link can point at the headings of a page.
@@ -165,9 +192,7 @@ fn anchors(text: &str) -> Vec<String> {
 
 #[test]
 fn every_link_and_picture_leads_somewhere() {
-    let mut pages = files(&root().join("docs"), "md");
-    pages.extend([root().join("README.md"), root().join("CONTRIBUTING.md")]);
-    for path in pages {
+    for path in pages() {
         let text = fs::read_to_string(&path).unwrap();
         for rest in text.split("](").skip(1) {
             let link = rest.split(')').next().unwrap();

@@ -353,3 +353,19 @@ fn one_bad_index_is_found_anywhere_in_a_large_upload() {
         assert!(mesh.indices::<u32>().unwrap().read(&gl, ..).unwrap() == indices);
     }
 }
+
+#[test]
+fn a_range_that_is_judged_by_its_own_indices_meets_the_vertices_that_there_are_now() {
+    for gl in paths() {
+        let (plot, mesh) = (Plot::of_x(&gl), ramp_mesh(&gl, 8, &[0_u16, 7, 100]));
+        let list = VertexBuffer::new(&gl, &[0.0_f32]).unwrap();
+        assert_eq!(plot.xs(&mesh, Draw::elements(0..2)), [0, 7]);
+        mesh.vertices().resize(&gl, 7).unwrap();
+        let (mut pass, draw) = (gl.pass(), Draw::elements(0..2));
+        let mut with_list = pass.instanced(list.instances(..).unwrap());
+        assert_refused!(
+            with_list.draw_with(&plot.program, &mesh, draw),
+            Error::IndexOutOfRange { .. }
+        );
+    }
+}

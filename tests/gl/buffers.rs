@@ -57,6 +57,8 @@ fn arrays_and_their_bounds_follow_a_buffer_that_grows_or_shrinks() {
 #[test]
 fn storage_is_never_left_uninitialised() {
     let gl = Rig::new();
+    // WebGL zeroes new storage itself.
+    let of_zeros = |bytes: i64| if IN_BROWSER { 0 } else { bytes };
     // Whatever the driver's fresh memory happens to hold, every byte has to be written.
     let written = |work: &dyn Fn()| -> i64 {
         let calls = recorder::record(work).1.into_iter();
@@ -67,9 +69,9 @@ fn storage_is_never_left_uninitialised() {
         };
         calls.map(bytes).sum()
     };
-    assert_eq!(written(&|| drop(VertexBuffer::<u8>::zeroed(&gl, 3_000_001))), 3_000_001);
+    assert_eq!(written(&|| drop(VertexBuffer::<u8>::zeroed(&gl, 3_000_001))), of_zeros(3_000_001));
     let indices = IndexBuffer::new(&gl, &[7_u16; 10]).unwrap();
-    assert_eq!(written(&|| indices.resize(&gl, 5000).unwrap()), 10_000);
+    assert_eq!(written(&|| indices.resize(&gl, 5000).unwrap()), 20 + of_zeros(9980));
     assert_eq!(indices.read(&gl, 9..).unwrap(), [&[7][..], &[0; 4990]].concat());
 }
 

@@ -73,7 +73,8 @@ fn a_loader_that_cannot_work_is_an_error_that_says_why() {
         load_with(c"glGetString", no_context as _),
         LoadError::NoCurrentContext { .. }
     ));
-    assert_says!(load_with(c"glGetString", ancient as _), "2.1", "OpenGL 3.3");
+    let needed = if IN_BROWSER { "WebGL 2" } else { "OpenGL 3.3" };
+    assert_says!(load_with(c"glGetString", ancient as _), "2.1", needed);
     assert_says!(load_with(c"glGetString", ptr::null()), "null", "glGetString");
     assert_says!(load_with(c"glVertexAttribIPointer", ptr::null()), "glVertexAttribIPointer");
     // Some Windows drivers say "not found" with a small number.
@@ -190,7 +191,8 @@ mod headless {
         gl.pass().draw(&program, &mesh).unwrap();
         assert_eq!(gl.read_pixels().unwrap(), [[255, 0, 0, 255], [0, 0, 255, 255]]);
         match gl.read_depth() {
-            Ok(depth) => assert!((depth[0] - 0.75).abs() < 1e-6 && depth[1] == 1.0, "{depth:?}"),
+            // virgl reads only 16 bits of a depth.
+            Ok(depth) => assert!((depth[0] - 0.75).abs() < 2e-5 && depth[1] > 0.9999, "{depth:?}"),
             Err(error) => {
                 assert!(gl.info().api == Api::Gles && matches!(error, Error::Unreadable { .. }))
             }

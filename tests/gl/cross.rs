@@ -57,6 +57,26 @@ fn the_referee_and_the_shadow_accept_every_way() {
     }
 }
 
+#[test]
+fn the_referee_and_the_shadow_accept_a_sample_of_every_format() {
+    let mut rng = fastrand::Rng::with_seed(20);
+    for gl in native_and_bare() {
+        let mut cases = Case::all();
+        rng.shuffle(&mut cases);
+        let mut sample: Vec<Case> = Vec::new();
+        for case in cases {
+            if sample.iter().all(|taken| taken.tuple != case.tuple) {
+                sample.push(case);
+            }
+        }
+        let judged = recorder::draws_judged();
+        let report = check_cross(&gl, &*gl.screen, &sample).unwrap();
+        assert!(report.differences.is_empty(), "{report}");
+        assert_eq!(report.checked + report.unsupported, 100);
+        assert!(recorder::draws_judged() - judged >= 80);
+    }
+}
+
 /// Users switch them through the environment, and `check_driver` does in its search.
 #[test]
 fn no_workaround_changes_the_values_on_a_driver_that_does_not_need_it() {

@@ -96,6 +96,14 @@ impl log::Log for Logger {
     fn flush(&self) {}
 }
 
+/// The warnings that `work` logs.
+pub fn warnings(work: impl FnOnce()) -> Vec<String> {
+    start_logging();
+    LOGGED.take();
+    work();
+    LOGGED.take()
+}
+
 fn start_logging() {
     // Another test may have set the same logger already.
     let _ = log::set_logger(&Logger);
@@ -170,4 +178,60 @@ fn labels_reach_the_driver_and_the_errors_and_survive_growth() {
             assert_eq!(label(PROGRAM, plot.program.gl_name()), "é".repeat(127));
         }
     }
+}
+
+/// Asserts that a debug build logs one warning with these parts, and a release build none.
+#[track_caller]
+fn assert_warns_once(parts: &[&str], work: impl FnOnce()) {
+    let lines = warnings(work);
+    assert_eq!(lines.len(), usize::from(cfg!(debug_assertions)), "{lines:?}");
+    for (line, part) in lines.iter().flat_map(|line| parts.iter().map(move |part| (line, part))) {
+        assert_says!(line, part);
+    }
+}
+
+#[test]
+fn samplers_of_two_types_on_one_unit_are_a_warning() {
+    let gl = Rig::new();
+    let fragment = "uniform sampler2D flat_map[2]; uniform samplerCube sky; out vec4 pixel;
+        void main() { pixel = texture(flat_map[0], vec2(0)) + texture(flat_map[1], vec2(0)) + texture(sky, vec3(1)); }";
+    let vertex = "layout(location = 0) in float x; void main() { gl_Position = vec4(x); }";
+    let mesh = ramp_mesh(&gl, 1, &[0_u8]);
+    let check = |units: [i32; 3]| {
+        let program = Program::new(&gl, &[], vertex, fragment).unwrap();
+        program.set_uniform(&gl, "flat_map", &units[..2]).unwrap();
+        program.set_uniform(&gl, "sky", units[2]).unwrap();
+        (0..2).for_each(|_| gl.pass().check(&program, &mesh).unwrap());
+    };
+    assert_warns_once(&["`flat_map[1]`", "`sky`", "unit 3"], || check([0, 3, 3]));
+    assert_eq!(warnings(|| check([0, 0, 1])), [""; 0]);
+}
+
+#[test]
+fn an_adopted_program_whose_names_cross_the_fields_is_a_warning() {
+    #[derive(Clone, Copy, Vertex)]
+    struct Crossed {
+        normal: f32,
+        uv: f32,
+    }
+    let gl = Rig::new();
+    let vertex = "layout(location = 0) in float uv; layout(location = 1) in float normal;
+        void main() { gl_Position = vec4(uv, normal, 0, 1); }";
+    let built = Program::new(&gl, &[], vertex, COUNTING).unwrap();
+    let adopted = unsafe { Program::adopt(&gl, built.gl_name(), Ownership::Borrowed) }.unwrap();
+    let mesh = Mesh::new(&gl, &[Crossed { normal: 0.0, uv: 0.0 }; 3]).unwrap();
+    assert_warns_once(
+        &["`float uv` from `Crossed::normal`", "`Crossed::uv`", "by location"],
+        || (0..2).for_each(|_| gl.pass().draw(&adopted, &mesh).unwrap()),
+    );
+}
+
+#[test]
+fn feedback_beside_capture_is_a_warning() {
+    let gl = Rig::new();
+    let vertex = "out float seen, other; void main() { seen = other = 1.0; }";
+    let builder = ProgramBuilder::without_fragment(vertex).capture(&f32::layout(), "seen");
+    assert_warns_once(&["`feedback`", "\"other\""], || {
+        drop(builder.feedback(&["other"]).build(&gl).unwrap())
+    });
 }

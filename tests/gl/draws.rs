@@ -72,16 +72,8 @@ fn each_draw_becomes_the_plainest_call() {
             &[MultiDraw, BaseVertex],
             "glMultiDrawElementsBaseVertex",
         ),
-        (
-            &[arrays.instances(2); 2],
-            &[MultiDrawIndirect, BaseInstance],
-            "glMultiDrawArraysIndirect",
-        ),
-        (
-            &[elements.instances(2); 2],
-            &[MultiDrawIndirect, BaseInstance],
-            "glMultiDrawElementsIndirect",
-        ),
+        (&[arrays.instances(2); 2], &[MultiDrawIndirect], "glMultiDrawArraysIndirect"),
+        (&[elements.instances(2); 2], &[MultiDrawIndirect], "glMultiDrawElementsIndirect"),
     ];
     for &(draws, needs, call) in cases {
         let made = draw_calls(|| gl.pass().multi_draw(&plot.program, &mesh, draws).unwrap());

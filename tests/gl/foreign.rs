@@ -29,9 +29,20 @@ fn intel_on_windows_gets_no_indirect_draw() {
         after_version: ".0 - Build 31.0.101.2115",
     };
     let intel = Imitation::new(&strings, &[("glMultiDrawElementsIndirect", dropped as _)]);
-    let needs = [Capability::MultiDrawIndirect, Capability::BaseInstance];
-    let can_show = needs.iter().all(|&capability| intel.rig.supports(capability));
+    let can_show = intel.rig.supports(Capability::MultiDrawIndirect);
     intel.assert_mended_by(Workaround::IntelWindowsBrokenIndirect, can_show);
+
+    // What the GPU chooses can only be drawn indirectly.
+    let gl = intel.context();
+    let pool = MeshPool::<f32>::new(&gl).unwrap();
+    let mut scene = Scene::<f32>::new(&gl).unwrap();
+    scene.upload(&gl, &pool).unwrap();
+    let choices = VertexBuffer::zeroed(&gl, 0).unwrap();
+    let mut pass = gl.pass();
+    let refusal =
+        assert_refused!(scene.choose_from(&mut pass, &pool, &choices), Error::Unsupported { .. });
+    assert_says!(refusal, "intel-windows-broken-indirect", "FrameScene");
+    assert!(!gl.supports(Capability::ComputeShaders));
 }
 
 #[test]
@@ -93,7 +104,17 @@ fn an_old_adreno_gets_no_mapped_write() {
     let faults = [("glMapBufferRange", map as _), ("glDrawArrays", draw as _)];
     let mut adreno = Imitation::new(&ADRENO, &faults);
     adreno.options = Options::new().backend(Backend::Pointer).without(Capability::BufferStorage);
-    adreno.assert_mended_by(Workaround::AdrenoBrokenMapping, true);
+    // Only a persistent mapping could show the fault, and that driver has none.
+    adreno.assert_mended_by(Workaround::AdrenoBrokenMapping, false);
+
+    let gl = adreno.context();
+    let buffer = VertexBuffer::new(&gl, &[1.0_f32, 2.0]).unwrap();
+    let (read, made) = recorder::record(|| buffer.read(&gl, ..).unwrap());
+    assert_eq!(read, [1.0, 2.0]);
+    if let Some(map) = made.iter().position(|call| call.name == "glMapBufferRange") {
+        let bound = made[..map].iter().rfind(|call| call.name == "glBindBuffer").unwrap();
+        assert_ne!(bound.arguments[1], buffer.gl_name().into(), "the buffer itself was mapped");
+    }
 }
 
 /// The pixels that the instances of one point light. Its `x` is 3, and `ys` gives its `y`.

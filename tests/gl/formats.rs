@@ -105,7 +105,9 @@ fn safe_code_reaches_all_81_entry_points() {
         for gl in &rigs {
             check_formats(gl).unwrap();
         }
-        let as_they_are = Options::new().workaround(Workaround::OldSnormConstants, false);
+        let as_they_are = Options::new()
+            .workaround(Workaround::OldSnormConstants, false)
+            .workaround(Workaround::MesaStaleConstantComponents, false);
         check_constants(&rigs[0].sibling(as_they_are)).unwrap();
     });
     let made: BTreeSet<_> = made.iter().map(String::as_str).filter(is_entry_point).collect();

@@ -255,6 +255,57 @@ fn a_list_whose_buffer_has_the_name_of_a_deleted_one_is_bound_anew() {
 }
 
 #[test]
+fn a_list_that_has_left_its_mesh_can_be_dropped_and_followed_by_another() {
+    for gl in paths() {
+        let program = plotter(&gl, &[Slim::layout(), Place::layout()], "in float y;", "0.0", "y");
+        let (plot, mesh) = (Plot::of_x(&gl), slim(&gl, 2.0));
+        for row in 1..4 {
+            let list = VertexBuffer::new(&gl, &places([row])).unwrap();
+            let name = list.gl_name();
+            let seen = plot.watch(|_| {
+                let mut pass = gl.pass();
+                pass.set_constant(program.attrib_index("y").unwrap(), 9.0).unwrap();
+                pass.instanced(list.instances(..).unwrap()).draw(&program, &mesh).unwrap();
+                pass.draw(&program, &mesh).unwrap();
+            });
+            assert_eq!(seen, [(2, row), (2, 9)]);
+            drop(list);
+            drop(gl.pass());
+            assert_eq!(unsafe { gl.raw().IsBuffer(name) }, 0);
+        }
+    }
+}
+
+#[test]
+fn an_empty_list_is_checked_like_any_other_and_costs_no_call_after_its_first_frame() {
+    for gl in paths() {
+        let layouts = [Slim::layout(), Place::layout()];
+        let program = plotter(&gl, &layouts, "in float y;", "0.0", "y");
+        let unfed = plotter(&gl, &layouts, "in float y, shift;", "shift", "y");
+        let (plot, mesh) = (Plot::of_x(&gl), slim(&gl, 2.0));
+        let mut stream = Stream::<Place>::new(&gl).unwrap();
+        let nothing = stream.push(&gl, &[]).unwrap();
+        let no_room = VertexBuffer::new(&gl, &places([])).unwrap();
+        for list in [stream.instances(nothing).unwrap(), no_room.instances(..).unwrap()] {
+            let mut pass = gl.pass();
+            let mut pass = pass.instanced(list);
+            assert_eq!(draw_calls(|| pass.draw(&program, &mesh).unwrap()), [""; 0]);
+            assert_eq!(changes(|| pass.draw(&program, &mesh).unwrap()).1, [""; 0]);
+            assert!(pass.draw(&unfed, &mesh).is_err());
+            let patches = Draw::all().primitive(Primitive::Patches(1));
+            assert!(pass.draw_with(&program, &mesh, patches).is_err());
+            assert!(pass.draw_with(&program, &mesh, Draw::all().instances(1)).is_err());
+        }
+
+        let batch = stream.push(&gl, &places([3, 4])).unwrap();
+        let seen = plot.watch(|_| {
+            gl.pass().instanced(stream.instances(batch).unwrap()).draw(&program, &mesh).unwrap();
+        });
+        assert_eq!(seen, [(2, 3), (2, 4)]);
+    }
+}
+
+#[test]
 fn a_steady_frame_of_lists_or_dynamic_buffers_allocates_nothing_and_makes_no_object() {
     for gl in native_and_bare() {
         let layouts = [Slim::layout(), Place::layout()];

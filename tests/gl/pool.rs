@@ -192,12 +192,30 @@ fn a_list_never_repeats_the_commands_of_the_last_when_their_buffer_cannot_be_rep
 }
 
 #[test]
+fn lists_stay_right_while_their_commands_go_round_and_outgrow_their_buffer() {
+    let gl = Rig::lenient();
+    let (plot, mut pool) = (Plot::of_x(&gl), new_pool(&gl));
+    let ids: Vec<MeshId> = (0..16).map(|x| pool.insert(&gl, &[x as f32], &[0]).unwrap()).collect();
+    let lens = [[2500; 14], [9000; 14]].concat();
+    let seen = plot.watch(|program| {
+        for (number, len) in lens.iter().enumerate() {
+            let mut list = vec![(ids[0], 0..0); *len];
+            list[number * 80] = (ids[number % 14], 1..2);
+            list[len - 1] = (ids[15], 0..2);
+            pool.draw_instanced(&mut gl.pass(), program, &list).unwrap();
+        }
+    });
+    let expected: Vec<u32> = (0..14).flat_map(|x| [x, x]).chain([15; 56]).collect();
+    assert_eq!(xs(seen), expected);
+}
+
+#[test]
 fn ranges_are_joined_only_where_nothing_could_tell() {
     let gl = Rig::new();
     let vertex = "layout(location = 0) in float x; void main() { gl_Position = vec4(x); }";
     let plain = Program::new(&gl, &[], vertex, COUNTING).unwrap();
-    let counting =
-        Program::new(&gl, &[], vertex, &format!("{COUNTING} // gl_PrimitiveID")).unwrap();
+    let with = |text: &str| Program::new(&gl, &[], vertex, &format!("{COUNTING}\n{text}")).unwrap();
+    let (counting, commented) = (with("#define ID gl_PrimitiveID"), with("// gl_PrimitiveID"));
     let adopted = unsafe { Program::adopt(&gl, plain.gl_name(), Ownership::Borrowed) }.unwrap();
     let joins = |program: &Program, primitive, restart, indices: &[u16]| {
         let mut pool = new_pool(&gl);
@@ -211,6 +229,7 @@ fn ranges_are_joined_only_where_nothing_could_tell() {
     assert!(!joins(&plain, Primitive::Triangles, true, &[0; 6]));
     assert!(!joins(&plain, Primitive::TriangleStrip, false, &[0; 6]));
     assert!(!joins(&counting, Primitive::Triangles, false, &[0; 6]));
+    assert!(joins(&commented, Primitive::Triangles, false, &[0; 6]));
     assert!(!joins(&adopted, Primitive::Triangles, false, &[0; 6]));
 }
 

@@ -2,7 +2,9 @@
 
 mod drivers;
 mod inputs;
+mod links;
 mod sources;
+mod texts;
 mod uniforms;
 
 use glattrib::*;

@@ -48,6 +48,12 @@ impl Rig {
         Self::on(self.screen.clone(), options)
     }
 
+    /// A [sibling](Self::sibling) with a shadow that only samples.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn lenient_sibling(&self, options: Options) -> Self {
+        Self { gl: load(&self.screen, options), screen: self.screen.clone() }
+    }
+
     fn on(screen: Rc<Offscreen>, options: Options) -> Self {
         Self { gl: load(&screen, options.strict_shadow(true)), screen }
     }
@@ -109,7 +115,7 @@ pub fn load(screen: &Offscreen, options: Options) -> Context {
 }
 
 /// Options that take away everything that the crate can emulate.
-fn bare() -> Options {
+pub fn bare() -> Options {
     use Capability::*;
     let draws = [BaseVertex, BaseInstance, MultiDraw, MultiDrawIndirect, FixedRestartIndex];
     let all = draws.into_iter().chain([BufferStorage, ProgramUniforms]);
@@ -155,27 +161,34 @@ pub fn draw_calls<R>(work: impl FnOnce() -> R) -> Vec<String> {
     calls(work).into_iter().filter(|name| name.contains("Draw")).collect()
 }
 
-/// Those of these calls that change anything.
-pub fn changes(mut calls: Vec<String>) -> Vec<String> {
-    // A check may read indices back, or link a copy of the program, and leaves no trace of either.
-    let reads = ["glBindBuffer", "glMapBufferRange", "glUnmapBuffer"];
-    let links = [
-        "glCreateProgram",
-        "glAttachShader",
-        "glBindAttribLocation",
-        "glLinkProgram",
-        "glDeleteProgram",
-    ];
-    calls.retain(|name| !reads.contains(&&**name) && !links.contains(&&**name));
-    calls
+/// The result of `work`, and what it has changed in GL: its calls, and the bindings that differ.
+///
+/// A check may read indices back, perhaps through a buffer of its own. That leaves no trace if it puts
+/// the bindings back.
+pub fn changes<R>(work: impl FnOnce() -> R) -> (R, Vec<String>) {
+    let before = recorder::bindings();
+    let mut result = None;
+    let mut made = calls(|| result = Some(work()));
+    let read_back = ["glGenBuffers", "glBufferData", "glCopyBufferSubData", "glDeleteBuffers"];
+    made.retain(|name| !["glBindBuffer", "glMapBufferRange", "glUnmapBuffer"].contains(&&**name));
+    while let Some(start) = made.windows(read_back.len()).position(|calls| calls == read_back) {
+        made.drain(start..start + read_back.len());
+    }
+    // Deleting what was dropped earlier unbinds it.
+    let has_deleted = made.iter().any(|name| name.starts_with("glDelete"));
+    for ((query, old), (_, new)) in before.into_iter().zip(recorder::bindings()) {
+        if old != new && !(has_deleted && new == 0) {
+            made.push(format!("binding {query:#x} went from {old} to {new}"));
+        }
+    }
+    (result.unwrap(), made)
 }
 
-/// The error of `work`, which must have made no call that changes anything.
+/// The error of `work`, which must have changed nothing.
 #[track_caller]
 pub fn refused<T, E>(work: impl FnOnce() -> Result<T, E>) -> E {
-    let mut error = None;
-    let made = calls(|| error = work().err());
-    assert_eq!(changes(made), [""; 0], "a refused call reached GL");
+    let (error, changed) = changes(|| work().err());
+    assert_eq!(changed, [""; 0], "a refused call reached GL");
     error.expect("the call was accepted")
 }
 

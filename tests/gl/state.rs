@@ -192,3 +192,22 @@ fn an_array_can_gain_and_lose_a_fixed_point_attribute() {
         }
     }
 }
+
+#[test]
+fn a_pass_turns_off_other_codes_fixed_restart_even_if_that_capability_is_hidden() {
+    let native = Rig::new();
+    let gl = native.sibling(Options::new().without(Capability::FixedRestartIndex));
+    if IN_BROWSER {
+        // WebGL cannot turn it off, and refuses such an index.
+        return assert!(native.supports(Capability::FixedRestartIndex));
+    }
+    let mut vertices = vec![1.0_f32; 256];
+    vertices[255] = 7.0;
+    let mesh =
+        Mesh::indexed(&gl, &vertices, &[0_u8, 255]).unwrap().with_primitive(Primitive::Points);
+    if native.supports(Capability::FixedRestartIndex) {
+        unsafe { gl.sys().Enable(sys::PRIMITIVE_RESTART_FIXED_INDEX) };
+    }
+    let seen = Plot::of_x(&gl).watch(|program| gl.pass().draw(program, &mesh).unwrap());
+    assert_eq!(xs(seen), [1, 7]);
+}

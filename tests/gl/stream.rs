@@ -84,18 +84,19 @@ fn a_steady_frame_allocates_nothing_and_never_writes_through_a_call_that_waits()
         let made = calls(frame);
         let count = |part: &str| made.iter().filter(|name| name.contains(part)).count();
         if IN_BROWSER {
-            // WebGL has no other way to write, and orders this one itself.
-            assert_eq!(["BufferSubData", "BufferData", "GenBuffers"].map(count), [2, 0, 0]);
+            // Each upload brings storage of its own.
+            assert_eq!(["BufferSubData", "BufferData", "GenBuffers"].map(count), [0, 2, 0]);
             continue;
         }
         // A region is written only after a wait for its fence, or in storage that is fresh.
-        let expected = if gl.supports(Capability::BufferStorage) { [1, 1, 0] } else { [0, 0, 2] };
-        assert_eq!(["FenceSync", "ClientWaitSync", "BufferData"].map(count), expected, "{made:?}");
+        let expected =
+            if gl.supports(Capability::BufferStorage) { [1, 1, 0, 0] } else { [0, 0, 2, 2] };
         assert_eq!(
-            ["SubData", "Finish", "GenBuffers", "CreateBuffers"].map(count),
-            [0; 4],
+            ["FenceSync", "ClientWaitSync", "BufferData", "SubData"].map(count),
+            expected,
             "{made:?}"
         );
+        assert_eq!(["Map", "Finish", "GenBuffers", "CreateBuffers"].map(count), [0; 4], "{made:?}");
     }
 }
 

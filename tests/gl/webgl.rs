@@ -68,6 +68,13 @@ fn the_capabilities_follow_the_extensions() {
 }
 
 #[test]
+fn a_webgl_1_context_is_refused_at_once() {
+    let make = Function::new_no_args("return new OffscreenCanvas(1, 1).getContext('webgl')");
+    let old: WebGl = make.call0(&JsValue::NULL).unwrap().into();
+    assert_says!(Context::from_webgl(&old).unwrap_err(), "WebGL 1");
+}
+
+#[test]
 fn two_canvases_can_be_used_in_turns() {
     let (left, left_gl) = canvas();
     let (right, right_gl) = canvas();

@@ -14,13 +14,13 @@ fn on_angle(name: &str) -> Command {
     command
 }
 
-/// Every example but `check_driver`.
+/// Every example that has `--out`.
 fn drawing_examples() -> Vec<String> {
     let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/Cargo.toml");
     let manifest = fs::read_to_string(manifest).unwrap();
     let name = |entry: &str| entry.split('"').nth(1).unwrap().to_owned();
     let mut names: Vec<_> = manifest.split("[[example]]").skip(1).map(name).collect();
-    names.retain(|name| name != "check_driver");
+    names.retain(|name| name != "check_driver" && name != "window");
     assert!(names.len() >= 6, "{names:?}");
     names
 }
@@ -39,9 +39,12 @@ fn every_example_draws_what_it_does_on_mesa() {
             picture
         };
         let picture = draw("binding");
-        assert!(picture == draw("pointer"), "the back ends differ in {name}");
-        // The two rasterisers place edges a little differently.
-        let difference = picture.difference(&on_mesa, 8);
+        let share = picture.difference(&draw("pointer"), 0);
+        assert!(share <= share_left_to_chance(&name), "the back ends differ in {share} of {name}");
+        // The two rasterisers place edges a little differently, and the objects of `culling` are so
+        // small that they are all edge.
+        let tolerance = if name == "culling" { 24 } else { 8 };
+        let difference = picture.difference(&on_mesa, tolerance);
         assert!(difference < 0.02 * on_mesa.coverage(), "{difference} of {name} differs");
     }
 }

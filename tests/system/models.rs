@@ -13,7 +13,7 @@ pub fn model(name: &str) -> PathBuf {
     path
 }
 
-fn view(path: PathBuf) -> (Picture, String) {
+pub fn view(path: PathBuf) -> (Picture, String) {
     Picture::of(example("viewer").arg(&path), path.file_name().unwrap().to_str().unwrap())
 }
 
@@ -108,6 +108,18 @@ fn a_sparse_accessor_replaces_its_elements() {
     let patched =
         view(triangle("sparse.gltf", 0.0, |file| file["accessors"][0]["sparse"] = sparse)).0;
     assert!(plain.coverage() > 0.05 && plain == patched);
+}
+
+#[test]
+fn a_buffer_may_lie_outside_the_models_folder() {
+    let plain = triangle("beside.gltf", 1.0, |_| ());
+    let corners = [-1.0_f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+    fs::write(scratch("shared buffer.bin"), bytemuck::bytes_of(&corners)).unwrap();
+    fs::create_dir_all(scratch("inner")).unwrap();
+    let inner = triangle("inner/outside.gltf", 1.0, |file| {
+        file["buffers"][0]["uri"] = "../shared%20buffer.bin".into();
+    });
+    assert!(view(plain).0 == view(inner).0);
 }
 
 #[test]

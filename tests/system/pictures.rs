@@ -1,6 +1,36 @@
-//! Each example draws one picture, whatever the calls.
+//! Each example draws its picture in docs/, whatever the calls.
+//!
+//! To add or renew a picture, run its test with `RENEW_PICTURES=1`, and look at the file.
+
+use std::{env, fs, path::Path};
 
 use crate::run::*;
+
+/// Another version of Mesa, or another processor, may round colours and edges another way.
+const CHANNEL_TOLERANCE: u8 = 8;
+const PIXELS_THAT_MAY_DIFFER: f64 = 0.001;
+
+/// Compares an example with its file in docs/, and returns what it printed.
+fn draws_its_picture(name: &str, file: &str) -> String {
+    let (picture, printed) = is_the_same_everywhere(name);
+    is_documented(&picture, &scratch(&format!("{name}.png")), file);
+    printed
+}
+
+/// Compares the picture, which is in the file `drawn`, with one in docs/.
+fn is_documented(picture: &Picture, drawn: &Path, file: &str) {
+    let documented = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs").join(file);
+    if env::var_os("RENEW_PICTURES").is_some() {
+        fs::copy(drawn, &documented).unwrap();
+    }
+    let share = picture.difference(&Picture::read(&documented), CHANNEL_TOLERANCE);
+    assert!(
+        share <= PIXELS_THAT_MAY_DIFFER,
+        "{} differs from docs/{file} in {share} of its pixels. If it is right, run this test with \
+         RENEW_PICTURES=1",
+        drawn.display()
+    );
+}
 
 /// Returns the picture, and what the example printed.
 fn is_the_same_everywhere(name: &str) -> (Picture, String) {
@@ -11,13 +41,16 @@ fn is_the_same_everywhere(name: &str) -> (Picture, String) {
     };
     let (picture, printed) = draw("dsa");
     assert!(picture.coverage() > 0.03, "{name} drew next to nothing");
-    assert!(picture == draw("binding").0 && picture == draw("pointer").0, "the back ends differ");
+    for backend in ["binding", "pointer"] {
+        let share = picture.difference(&draw(backend).0, 0);
+        assert!(share <= share_left_to_chance(name), "{backend} differs in {share} of {name}");
+    }
 
     let mut es = example(name);
     let (on_es, said) =
         Picture::of(es.env("GLATTRIB_API", "gles").env("MESA_GLES_VERSION_OVERRIDE", "3.0"), name);
     assert!(said.contains("OpenGL ES 3.0"), "{said}");
-    assert_eq!(picture.difference(&on_es, 1), 0.0);
+    assert!(picture.difference(&on_es, 1) <= share_left_to_chance(name));
     (picture, printed)
 }
 
@@ -28,33 +61,56 @@ fn triangle() {
 
 #[test]
 fn viewer() {
-    is_the_same_everywhere("viewer");
+    draws_its_picture("viewer", "demo.png");
 }
 
 #[test]
 fn instancing() {
-    is_the_same_everywhere("instancing");
+    draws_its_picture("instancing", "instancing.png");
 }
 
 #[test]
 fn particles() {
-    is_the_same_everywhere("particles");
+    draws_its_picture("particles", "particles.png");
 }
 
 #[test]
 fn feedback() {
-    is_the_same_everywhere("feedback");
+    draws_its_picture("feedback", "feedback.png");
 }
 
 #[test]
 fn terrain() {
-    let printed = is_the_same_everywhere("terrain").1;
-    assert!(printed.contains("bytes") && printed.contains("draw call"), "{printed}");
+    let printed = draws_its_picture("terrain", "terrain.png");
+    assert!(printed.contains("under a budget") && !printed.contains(" 0 have"), "{printed}");
+}
+
+#[test]
+fn culling() {
+    let printed = draws_its_picture("culling", "culling.png");
+    assert!(printed.contains("100000 objects, culled on the GPU"), "{printed}");
 }
 
 #[test]
 fn glow_interop() {
-    is_the_same_everywhere("glow_interop");
+    draws_its_picture("glow_interop", "glow_interop.png");
+}
+
+#[test]
+#[ignore = "scripts/egui.sh draws the picture, and runs this"]
+fn egui() {
+    let drawn = Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("egui.png");
+    is_documented(&Picture::read(&drawn), &drawn, "egui.png");
+}
+
+#[test]
+fn every_example_has_a_test_here() {
+    for entry in include_str!("../../examples/Cargo.toml").split("[[example]]").skip(1) {
+        let name = entry.split('"').nth(1).unwrap();
+        let has_test = include_str!("pictures.rs").contains(&format!("#[test]\nfn {name}"));
+        // That one has no `--out`, so window.rs looks at its window.
+        assert!(has_test || name == "window", "{name}");
+    }
 }
 
 #[test]

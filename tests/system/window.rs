@@ -1,25 +1,31 @@
 //! Real windows, under an X server of our own.
 
 use std::{
+    env,
     io::{BufRead, BufReader},
     process::{Child, Command, Stdio},
     thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use crate::run::*;
 
 /// A process that ends with the test.
-struct Running(Child);
+pub struct Running(Child);
 
 impl Running {
+    pub fn spawn(command: &mut Command) -> Self {
+        let child = command.spawn();
+        Self(
+            child.unwrap_or_else(|error| {
+                panic!("{command:?}: {error}; scripts/test.sh installs it")
+            }),
+        )
+    }
+
     /// Also returns its first line.
     fn start(command: &mut Command) -> (Self, String) {
-        let child = command.stdout(Stdio::piped()).spawn();
-        let mut running =
-            Self(child.unwrap_or_else(|error| {
-                panic!("{command:?}: {error}; scripts/test.sh installs it")
-            }));
+        let mut running = Self::spawn(command.stdout(Stdio::piped()));
         let mut line = String::new();
         BufReader::new(running.0.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
         (running, line)
@@ -40,10 +46,15 @@ struct Desktop {
 
 impl Desktop {
     fn new() -> Self {
+        Self::with(&[])
+    }
+
+    fn with(options: &[&str]) -> Self {
         let arguments =
             ["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", "1280x800x24"];
-        let (_server, number) =
-            Running::start(Command::new("Xvfb").args(arguments).stderr(Stdio::null()));
+        let (_server, number) = Running::start(
+            Command::new("Xvfb").args(arguments).args(options).stderr(Stdio::null()),
+        );
         Self { _server, display: format!(":{}", number.trim()) }
     }
 
@@ -61,18 +72,12 @@ impl Desktop {
     /// Waits until the window shows what is `wanted`.
     #[track_caller]
     fn wait_for(&self, window: &str, wanted: impl Fn(&Picture) -> bool) -> Picture {
-        let start = Instant::now();
-        while start.elapsed() < Duration::from_secs(60) {
-            let dump = Command::new("xwd")
-                .env("DISPLAY", &self.display)
-                .args(["-silent", "-id", window])
-                .output();
-            if let Some(picture) = from_xwd(&dump.unwrap().stdout).filter(&wanted) {
-                return picture;
-            }
-            thread::sleep(Duration::from_millis(100));
-        }
-        panic!("the window never showed it");
+        let take = || {
+            let mut xwd = Command::new("xwd");
+            xwd.env("DISPLAY", &self.display).args(["-silent", "-id", window]);
+            from_xwd(&xwd.output().unwrap().stdout)
+        };
+        wait_for(take, wanted)
     }
 }
 
@@ -99,6 +104,65 @@ fn a_window_shows_the_triangle_follows_a_resize_and_closes() {
         desktop.xdotool(&format!("windowfocus --sync {window}"));
         desktop.xdotool("key Escape");
         assert!(running.0.wait().unwrap().success());
+    }
+}
+
+/// The `window` example, or the copy of it that scripts/package.sh has built in a new crate.
+fn window_example() -> Command {
+    match env::var_os("TEST_WINDOW_PROGRAM") {
+        Some(path) => program(path.as_ref()),
+        None => example("window"),
+    }
+}
+
+/// It draws only when it is asked to, so each of its frames must be right.
+#[test]
+fn the_window_example_shows_the_triangle_and_follows_a_resize() {
+    for options in [&[][..], &["-extension", "GLX"]] {
+        let desktop = Desktop::with(options);
+        let _running = Running::spawn(window_example().env("DISPLAY", &desktop.display));
+        let window = desktop.xdotool("search --sync --onlyvisible --name ^glattrib$");
+        let window = window.trim();
+        desktop.wait_for(window, Picture::shows_the_triangle);
+        for (width, height) in [(400, 700), (1000, 500)] {
+            desktop.xdotool(&format!("windowsize {window} {width} {height}"));
+            desktop.wait_for(window, |shown| shown.width == width && shown.shows_the_triangle());
+        }
+    }
+}
+
+#[test]
+fn the_window_example_is_short_and_safe_and_opens_the_readme() {
+    let source = include_str!("../../examples/window.rs");
+    let (_, code) = source.split_once("\n\n").unwrap();
+    let lines =
+        code.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//"));
+    assert!(lines.count() <= 50);
+    assert!(!code.contains("unsafe") && !code.contains("support"));
+
+    let (_, first) = include_str!("../../README.md").split_once("```rust").unwrap();
+    assert!(first.starts_with(&format!(",no_run\n{code}```")), "the README has another program");
+}
+
+#[test]
+fn a_window_falls_back_on_es_where_desktop_gl_is_too_old() {
+    let desktop = Desktop::new();
+    let mut triangle = example("triangle");
+    triangle.env("DISPLAY", &desktop.display).env("MESA_GL_VERSION_OVERRIDE", "3.1");
+    let (_running, line) = Running::start(&mut triangle);
+    assert!(line.starts_with("opened a window (OpenGL ES 3"), "{line}");
+    let window = desktop.xdotool("search --sync --name ^triangle$");
+    desktop.wait_for(window.trim(), Picture::shows_the_triangle);
+}
+
+#[test]
+fn a_window_without_a_driver_says_what_was_tried_and_what_to_install() {
+    let desktop = Desktop::with(&["-extension", "GLX"]);
+    let mut triangle = example("triangle");
+    triangle.env("DISPLAY", &desktop.display).env("__EGL_VENDOR_LIBRARY_FILENAMES", "/nowhere");
+    let said = finish(&mut triangle, 1);
+    for part in ["GLX gives no OpenGL (", "EGL gives no OpenGL ES (", "apt install libgl1"] {
+        assert!(said.contains(part), "{said}");
     }
 }
 

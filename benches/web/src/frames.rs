@@ -5,7 +5,9 @@
     reason = "glow's calls are unsafe, and in a browser all are sound"
 )]
 
-use glattrib::{Context, Mesh, MeshId, MeshPool, Program, Vertex};
+use std::cell::RefCell;
+
+use glattrib::{Context, FrameScene, Mesh, MeshId, MeshPool, Program, Vertex};
 use glow::HasContext;
 use offscreen::Offscreen;
 
@@ -81,7 +83,8 @@ pub fn measure() -> Result {
     page::println!("| frame | calls | drawn | our calls | glow's calls |\n|---|---|---|---|---|");
     let stage = Stage { screen, gl, program, glow, glow_program, glow_arrays };
     uniform(&stage)?;
-    pools(&stage)
+    pools(&stage)?;
+    scene(&stage)
 }
 
 /// A matrix before each draw.
@@ -169,6 +172,52 @@ fn pools(stage: &Stage) -> Result {
         race(screen, &format!("{name}_vs_ranges"), &ours, &ranges)?;
     }
     Ok(())
+}
+
+/// Objects of 200 meshes in no order, against a matrix and a draw for each from shared buffers.
+fn scene(stage: &Stage) -> Result {
+    const MESHES: usize = 200;
+    #[derive(Clone, Copy, Vertex)]
+    struct Placed {
+        model: Matrix,
+    }
+
+    let Stage { screen, gl, glow, .. } = stage;
+    let vertex = VERTEX.replace("uniform mat4", "in mat4");
+    let program = Program::new(gl, &[Corner::layout(), Placed::layout()], &vertex, FRAGMENT)?;
+    let mut pool = MeshPool::<Corner, u16>::new(gl)?;
+    let mut ids = Vec::new();
+    for number in 0..MESHES {
+        ids.push(pool.insert(gl, &triangle(number), &INDICES)?);
+    }
+    let mut world: Vec<(usize, Matrix)> =
+        (0..DRAWS).map(|number| (number % MESHES, model(number / MESHES))).collect();
+    fastrand::Rng::with_seed(23).shuffle(&mut world);
+    let objects = RefCell::new(FrameScene::new(gl)?);
+    let ours = || {
+        let mut objects = objects.borrow_mut();
+        objects.upload(gl, world.iter().map(|&(mesh, model)| (ids[mesh], Placed { model })))?;
+        Ok(objects.draw(&mut gl.pass(), &program, &pool)?)
+    };
+
+    let corners: Vec<Corner> = (0..MESHES).flat_map(triangle).collect();
+    let indices: Vec<u16> = (0..3 * MESHES as u16).collect();
+    // SAFETY: the browser checks every call.
+    let shared = unsafe { upload(glow, &corners, &indices) }?;
+    // SAFETY: as above.
+    let location = unsafe { glow.get_uniform_location(stage.glow_program, "model") };
+    // SAFETY: as above.
+    let theirs = || unsafe {
+        glow.use_program(Some(stage.glow_program));
+        glow.bind_vertex_array(Some(shared));
+        for (mesh, model) in &world {
+            glow.uniform_matrix_4_f32_slice(location.as_ref(), false, model.as_flattened());
+            let offset = mesh * size_of_val(&INDICES);
+            glow.draw_elements(glow::TRIANGLES, 3, glow::UNSIGNED_SHORT, offset as i32);
+        }
+        Ok(())
+    };
+    race(screen, "scene", &ours, &theirs)
 }
 
 unsafe fn link(glow: &glow::Context) -> Result<glow::Program> {

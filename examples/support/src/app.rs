@@ -40,23 +40,18 @@ pub struct Host<'a> {
     pub is_pointer_taken: Rc<Cell<bool>>,
     /// A page sets its example up anew for each file that is dropped on it.
     pub dropped_file: Option<DroppedFile>,
-    pub(crate) gl: Context,
+    gl: &'a Context,
     loader: &'a dyn Fn(&CStr) -> *const c_void,
 }
 
 impl<'a> Host<'a> {
-    /// # Safety
-    ///
-    /// As for [`Context::load`].
     #[cfg(not(target_arch = "wasm32"))]
-    pub(crate) unsafe fn load(loader: &'a dyn Fn(&CStr) -> *const c_void) -> Result<Self> {
-        // SAFETY: the caller's contract.
-        let gl = unsafe { Context::load_with(&glattrib::Options::from_env()?, loader) }?;
-        Ok(Self { loader, ..Self::new(gl) })
+    pub(crate) fn with_loader(gl: &'a Context, loader: &'a dyn Fn(&CStr) -> *const c_void) -> Self {
+        Self { loader, ..Self::new(gl) }
     }
 
     /// A host with no loader, as on the web.
-    pub(crate) fn new(gl: Context) -> Self {
+    pub(crate) fn new(gl: &'a Context) -> Self {
         // SAFETY: passes no pointer.
         unsafe {
             gl.sys().Enable(sys::DEPTH_TEST);
@@ -83,7 +78,7 @@ impl Deref for Host<'_> {
     type Target = Context;
 
     fn deref(&self) -> &Context {
-        &self.gl
+        self.gl
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::BufWriter, path::Path};
 
-use glattrib::Context;
+use glattrib::{Context, Options};
 
 use crate::{
     Frame, Host, Offscreen, Result,
@@ -16,8 +16,9 @@ where
     let frame = fixed_frame();
     let screen = Offscreen::new(frame.size, false)?;
     let loader = |name: &_| screen.get_proc_address(name);
-    // SAFETY: this thread has no other context, and `screen` outlives `host`.
-    let host = unsafe { Host::load(&loader) }?;
+    // SAFETY: this thread has no other context, and `screen` outlives `gl`.
+    let gl = unsafe { Context::load_with(&Options::from_env()?, loader) }?;
+    let host = Host::with_loader(&gl, &loader);
     let mut draw = setup(&host)?;
     frame.clear(&host);
     draw(&host, &frame)?;

@@ -39,7 +39,8 @@ where
 fn draw_picture(setup: &Setup) -> Result {
     let frame = picture::fixed_frame();
     let screen = Offscreen::new(frame.size, false)?;
-    let host = Host::new(Context::from_webgl(screen.webgl())?);
+    let gl = Context::from_webgl(screen.webgl())?;
+    let host = Host::new(&gl);
     let mut draw = setup(&host)?;
     frame.clear(&host);
     draw(&host, &frame)?;
@@ -117,15 +118,17 @@ impl App {
     }
 
     fn set_up(&self, webgl: &WebGl2RenderingContext, file: Option<DroppedFile>) -> Result<Running> {
-        let mut host = Host::new(Context::from_webgl(webgl)?);
+        let gl = Context::from_webgl(webgl)?;
+        let mut host = Host::new(&gl);
         host.dropped_file = file;
         match (self.setup)(&host) {
             Ok(draw) => {
                 page::println!("{}", host.info());
-                Ok(Running { draw, gl: host.gl, is_pointer_taken: host.is_pointer_taken })
+                let is_pointer_taken = host.is_pointer_taken;
+                Ok(Running { draw, gl, is_pointer_taken })
             }
             Err(error) => {
-                host.gl.release();
+                gl.release();
                 Err(error)
             }
         }

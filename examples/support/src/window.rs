@@ -1,15 +1,8 @@
 //! A resizable window with an orbiting camera.
 
-use std::{cell::Cell, num::NonZeroU32, rc::Rc, time::Instant};
+use std::{cell::Cell, rc::Rc, time::Instant};
 
-use glattrib::Context;
-use glutin::{
-    context::PossiblyCurrentContext,
-    display::GetGlDisplay,
-    prelude::*,
-    surface::{Surface, SwapInterval, WindowSurface},
-};
-use glutin_winit::{DisplayBuilder, GlWindow};
+use glattrib::{Context, Windowed};
 use winit::{
     application::ApplicationHandler,
     dpi::{LogicalSize, PhysicalPosition},
@@ -18,8 +11,6 @@ use winit::{
     keyboard::NamedKey,
     window::{Window, WindowId},
 };
-
-use offscreen::surface;
 
 use crate::{Frame, Host, Result};
 
@@ -42,13 +33,9 @@ struct App<'a, S, D> {
     outcome: Result,
 }
 
-/// The fields drop in this order, the window last.
 struct Open<D> {
     draw: D,
-    gl: Context,
-    context: PossiblyCurrentContext,
-    surface: Surface<WindowSurface>,
-    window: Window,
+    gl: Windowed,
     frame: Frame,
     start: Instant,
     cursor: PhysicalPosition<f64>,
@@ -82,11 +69,6 @@ where
         let handled = self.open.as_mut().map_or(Ok(()), |open| open.handle(event_loop, event));
         self.exit_on_error(event_loop, handled);
     }
-
-    fn exiting(&mut self, _: &ActiveEventLoop) {
-        // The context must go while the connection to the display is still open.
-        self.open = None;
-    }
 }
 
 impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
@@ -98,35 +80,21 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
         let attributes = Window::default_attributes()
             .with_title(title)
             .with_inner_size(LogicalSize::new(960, 600));
-        let builder = DisplayBuilder::new().with_window_attributes(Some(attributes));
-        let (window, config) =
-            builder.build(event_loop, surface::template(), surface::best_config)?;
-        let window = window.ok_or("no window was created")?;
-        let (context, surface) = surface::attach(&window, &config, false)?;
-        let context = context.make_current(&surface)?;
-        // Without it, frames only come faster.
-        let _ = surface.set_swap_interval(&context, SwapInterval::Wait(NonZeroU32::MIN));
-
-        let display = config.display();
-        let loader = |name: &_| display.get_proc_address(name);
-        // SAFETY: the context stays current, and outlives `gl`.
-        let host = unsafe { Host::load(&loader) }?;
+        let gl = Windowed::builder(attributes).samples(4).build(event_loop)?;
+        let loader = |name: &_| gl.get_proc_address(name);
+        let host = Host::with_loader(&gl, &loader);
         let draw = setup(&host)?;
         println!("opened a window ({}, {} calls)", host.info(), host.backend());
-        window.request_redraw();
-        let (frame, start, cursor) =
-            (Frame::new((1, 1), 0.0), Instant::now(), PhysicalPosition::default());
+        gl.window().request_redraw();
+        let is_pointer_taken = host.is_pointer_taken;
         Ok(Self {
             draw,
-            gl: host.gl,
-            context,
-            surface,
-            window,
-            frame,
-            start,
-            cursor,
+            gl,
+            frame: Frame::new((1, 1), 0.0),
+            start: Instant::now(),
+            cursor: PhysicalPosition::default(),
             dragging: false,
-            is_pointer_taken: host.is_pointer_taken,
+            is_pointer_taken,
         })
     }
 
@@ -136,9 +104,9 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
             WindowEvent::KeyboardInput { event, .. } if event.logical_key == NamedKey::Escape => {
                 event_loop.exit()
             }
-            WindowEvent::Resized(_) => {
-                self.window.resize_surface(&self.surface, &self.context);
-                self.window.request_redraw();
+            WindowEvent::Resized(size) => {
+                self.gl.resize(size)?;
+                self.gl.window().request_redraw();
             }
             WindowEvent::MouseInput { state, button: MouseButton::Left, .. } => {
                 self.dragging = state.is_pressed();
@@ -166,16 +134,15 @@ impl<D: FnMut(&Context, &Frame) -> Result> Open<D> {
     }
 
     fn redraw(&mut self) -> Result {
-        let size: (u32, u32) = self.window.inner_size().into();
+        let size = self.gl.size();
         // A minimised window has no pixels. It is resized when it comes back.
         if size.0 > 0 && size.1 > 0 {
             self.frame = Frame { time: self.start.elapsed().as_secs_f32(), size, ..self.frame };
-            self.frame.clear(&self.gl);
+            self.gl.clear(Frame::BACKGROUND)?;
             (self.draw)(&self.gl, &self.frame)?;
             self.frame.is_pressed = self.dragging;
-            self.window.pre_present_notify();
-            self.surface.swap_buffers(&self.context)?;
-            self.window.request_redraw();
+            self.gl.present()?;
+            self.gl.window().request_redraw();
         }
         Ok(())
     }

@@ -52,10 +52,12 @@ impl Deviation {
     /// What this driver would read, if it is one that deviates in this way.
     fn value(self, fetch: Fetch<'_>, tuple: Tuple, codes: &[u64]) -> Option<[f64; 4]> {
         let info = fetch.driver;
+        // virgl names its host's driver in capitals, and reads what that reads.
+        let is_llvmpipe =
+            info.renderer.starts_with("llvmpipe") || info.renderer.contains("LLVMPIPE");
         let on_llvmpipe = |applies: bool, read: fn(u64) -> f64| {
             let component = |i: usize| codes.get(i).map_or(f64::from(i == 3), |&code| read(code));
-            (applies && info.renderer.starts_with("llvmpipe"))
-                .then(|| std::array::from_fn(component))
+            (applies && is_llvmpipe).then(|| std::array::from_fn(component))
         };
         match self {
             Self::OldSnormRule => (info.api == Api::Gl && info.version < (4, 2))
@@ -72,7 +74,8 @@ impl Deviation {
                 })
             }
             Self::LlvmpipeUnclampedInstanceSnorm => {
-                let applies = fetch.has_divisor && info.renderer.contains("llvmpipe");
+                let applies =
+                    fetch.has_divisor && info.renderer.to_lowercase().contains("llvmpipe");
                 applies.then(|| tuple.read(codes, SnormRule::Unclamped))
             }
             Self::LlvmpipeSignedInstanceUint => {
@@ -93,6 +96,8 @@ pub struct Report {
     pub checked: usize,
     /// Those that the context lacks, and that were refused with the typed error.
     pub unsupported: usize,
+    /// The draws that a workaround refused, since the context cannot avoid the fault in another way.
+    pub refused: usize,
     /// How many vertices showed each known deviation.
     pub deviations: BTreeMap<Deviation, usize>,
     /// Every other difference, in words.
@@ -178,12 +183,15 @@ fn agree(tuple: Tuple, expected: [f64; 4], read: &[f64]) -> bool {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { checked, unsupported, deviations, differences, failed } = self;
+        let Self { checked, unsupported, refused, deviations, differences, failed } = self;
         write!(
             f,
             "{checked} checked, {unsupported} not in this context, {} differences",
             differences.len()
         )?;
+        if *refused > 0 {
+            write!(f, "\n  {refused} draws refused by `mesa-clamped-conversion`")?;
+        }
         for (deviation, count) in deviations {
             write!(f, "\n  known deviation: {deviation:?}, in {count} vertices")?;
         }

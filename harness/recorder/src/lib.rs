@@ -2,6 +2,7 @@
 //! Each thread has its own record.
 
 mod advertised;
+mod meter;
 mod referee;
 mod wrappers;
 
@@ -12,7 +13,10 @@ use std::{
 };
 
 pub use advertised::advertised;
-pub use referee::{Foul, Rule, begin_context, draws_judged, referee_is_at_work, take_fouls};
+pub use meter::{Reading, meter, start_meter};
+pub use referee::{
+    Foul, Rule, begin_context, bindings, draws_judged, referee_is_at_work, take_fouls,
+};
 
 /// One call that was made.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +51,7 @@ thread_local! {
 /// A function that records a call to `name`, and passes it on to `function`.
 pub fn wrap(name: &CStr, function: *const c_void) -> *const c_void {
     let name = name.to_string_lossy().into_owned();
-    let suffixes = ["EXT", "OES", "KHR", "ANGLE"];
+    let suffixes = ["EXT", "OES", "KHR", "ANGLE", "ARB"];
     let core = suffixes.iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(&name);
     if function.is_null() {
         return function;
@@ -121,6 +125,8 @@ fn note(core: &str, arguments: &[i64]) -> Option<*const c_void> {
 /// The context is current, and the arguments' pointers hold what GL would read through them.
 unsafe fn enter(core: &str, arguments: &[i64]) -> Option<*const c_void> {
     let function = note(core, arguments)?;
+    // SAFETY: the caller's contract.
+    unsafe { meter::note(core, arguments) };
     // SAFETY: the caller's contract.
     unsafe { referee::admits(core, arguments) }.then_some(function)
 }

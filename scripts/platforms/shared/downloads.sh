@@ -20,6 +20,24 @@ cached() {
   ) 9>"$folder.lock"
 }
 
+is_cached() {
+  [ -e "$CACHE/$1/.complete" ]
+}
+
+# debian_has PACKAGE VERSION
+# Whether Debian 12's main archive has a version of the package that starts so.
+debian_has() {
+  local index
+  index=$(mktemp)
+  /usr/lib/apt/apt-helper -qq -o Acquire::Retries=5 -o APT::Sandbox::User="$(id -un)" download-file \
+    "$(debian_mirror)dists/bookworm/main/binary-amd64/Packages.xz" "$index" >/dev/null ||
+    fail "Debian's archive cannot be reached."
+  local versions
+  versions=$(xz --decompress <"$index" | sed -n "/^Package: $1\$/,/^\$/s/^Version: //p")
+  rm "$index"
+  [[ $'\n'$versions = *$'\n'"$2"* ]]
+}
+
 # The Debian mirror that this machine uses.
 debian_mirror() {
   local mirrors
@@ -40,7 +58,7 @@ unpack_debian() {
     echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $source main"
   done | uniq >"$state/sources.list"
   if [ "$architecture" = "$(dpkg --print-architecture)" ]; then
-    cp /var/lib/dpkg/status "$state/status"
+    with_dpkg_locked cp /var/lib/dpkg/status "$state/status"
   else
     touch "$state/status"
   fi
@@ -52,9 +70,11 @@ unpack_debian() {
     -o Dir::State::lists="$state/lists" -o Dir::State::status="$state/status"
     -o Dir::Cache="$state" -o Dir::Cache::archives="$state/archives")
   "${apt[@]}" update --error-on=any
+  local options=()
+  [ "$verb" = download ] || options=(--download-only --reinstall --no-install-recommends -y)
   (
     cd "$state/archives"
-    "${apt[@]}" -t "$suite" "$verb" --download-only --reinstall --no-install-recommends -y "$@"
+    "${apt[@]}" -t "$suite" "$verb" "${options[@]}" "$@"
   ) >/dev/null || fail "Debian's $suite does not give these for $architecture: $*"
   for package in "$state"/archives/*.deb; do
     dpkg --extract "$package" .

@@ -39,9 +39,9 @@ need_browser() {
   export GLATTRIB_CHROMIUM GLATTRIB_PUPPETEER=$CACHE/puppeteer-$version
 }
 
-# The examples, one on each line.
+# The examples that run on the web, one on each line.
 web_examples() {
-  sed -n '/^\[\[example\]\]$/{n;s/^name = "\(.*\)"/\1/p}' examples/Cargo.toml
+  sed -n '/^\[\[example\]\]$/{n;s/^name = "\(.*\)"/\1/p}' examples/Cargo.toml | grep -vx window
 }
 
 # Where cargo puts what it builds for the web.

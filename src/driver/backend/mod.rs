@@ -2,9 +2,12 @@
 
 mod binding;
 mod dsa;
+mod offsets;
 mod pointer;
 
 use std::{fmt, ptr};
+
+pub(crate) use offsets::{ArrayBuffer, MovableBinding};
 
 use super::{ArrayState, Attrib, Binding, Driver, Workaround, state::InitialState};
 use crate::{capability::Capability, format::ComponentType, sys};
@@ -45,11 +48,13 @@ impl Backend {
     /// The attribute, and the binding that it reads, as this back end hands them to GL.
     pub(super) fn lower(self, state: &impl ArrayState, index: u32) -> (Attrib, Binding) {
         let attrib = state.attrib(index);
-        let binding = state.binding(attrib.binding);
-        if self == Self::Pointer {
-            pointer::lower(index, attrib, binding)
+        if self != Self::Pointer {
+            return (attrib, state.binding(attrib.binding));
+        }
+        if attrib.enabled {
+            pointer::lower(index, attrib, state.binding(attrib.binding))
         } else {
-            (attrib, binding)
+            pointer::lower(index, attrib, state.unmoved_binding(attrib.binding))
         }
     }
 }
@@ -143,7 +148,10 @@ impl Driver {
         }
         if self.features.uses(Workaround::AngleBrokenBindings) {
             let is_unusual = |binding: Binding| binding.stride == 0 || binding.divisor > 1;
-            if (0..state.binding_count()).any(|index| is_unusual(state.binding(index))) {
+            let has_offset = |attrib: &Attrib| attrib.relative_offset != 0;
+            if (0..state.binding_count()).any(|index| is_unusual(state.binding(index)))
+                || state.attribs().iter().any(has_offset)
+            {
                 return Backend::Pointer;
             }
         }
@@ -166,6 +174,12 @@ impl Driver {
                 self.preserving_binding(sys::ARRAY_BUFFER, sys::ARRAY_BUFFER_BINDING, edit);
             }),
         }
+    }
+
+    /// [`edit_array`](Self::edit_array) for an array that is in the state of a new one.
+    #[inline]
+    pub fn specify_array(&self, name: u32, state: &impl ArrayState) {
+        self.edit_array(name, &InitialState, state);
     }
 
     /// Takes the bound array from `old` to `new`. Unlike [`edit_array`](Self::edit_array) it makes

@@ -15,6 +15,7 @@ pub(super) const FUNCTIONS: Table = table!(
     GenBuffers DeleteBuffers IsBuffer BindBuffer BindBufferBase BindBufferRange BufferData
     BufferSubData CopyBufferSubData GetBufferSubData GetBufferParameteriv GetBufferParameteri64v
     BeginTransformFeedback EndTransformFeedback PauseTransformFeedback ResumeTransformFeedback
+    GenTransformFeedbacks DeleteTransformFeedbacks BindTransformFeedback
 );
 
 /// The targets where the crate leaves its buffers bound.
@@ -32,6 +33,11 @@ impl WebGl {
 
     pub fn buffer_name(&self, buffer: &JsValue) -> u32 {
         self.buffers.name_of(buffer, |buffer| self.context.is_buffer(Some(buffer)))
+    }
+
+    pub fn feedback_name(&self, object: &JsValue) -> u32 {
+        self.feedback_objects
+            .name_of(object, |object| self.context.is_transform_feedback(Some(object)))
     }
 
     /// Unbinds a buffer from the scratch targets before it is bound for transform feedback. WebGL
@@ -139,6 +145,28 @@ extern "system" fn GetBufferParameteri64v(target: u32, name: u32, out: Out<'_, i
     if let Some(value) = parameter(target, name) {
         out.write(value);
     }
+}
+
+unsafe extern "system" fn GenTransformFeedbacks(count: i32, names: *mut u32) {
+    let web = current();
+    let create = || web.feedback_objects.add(web.context.create_transform_feedback());
+    // SAFETY: GL's contract.
+    unsafe { generate(count, names, create) }
+}
+
+unsafe extern "system" fn DeleteTransformFeedbacks(count: i32, names: *const u32) {
+    let web = current();
+    // SAFETY: GL's contract.
+    for &name in unsafe { list(names, count) } {
+        if let Some((object, ())) = web.feedback_objects.remove(name) {
+            web.context.delete_transform_feedback(Some(&object));
+        }
+    }
+}
+
+extern "system" fn BindTransformFeedback(target: u32, name: u32) {
+    let web = current();
+    web.context.bind_transform_feedback(target, web.feedback_objects.get(name).as_deref());
 }
 
 extern "system" fn BeginTransformFeedback(mode: u32) {

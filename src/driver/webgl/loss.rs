@@ -13,6 +13,8 @@ const EVENT: &str = "webglcontextlost";
 /// itself lost, but everything that was made in it before is gone.
 pub(super) struct LossWatch {
     was_lost: Rc<Cell<bool>>,
+    /// Whether the context is the thread's current one, and has not been lost.
+    pub is_ready: Rc<Cell<bool>>,
     canvas: Option<EventTarget>,
     listener: Closure<dyn Fn()>,
 }
@@ -20,15 +22,20 @@ pub(super) struct LossWatch {
 impl LossWatch {
     pub fn new(context: &WebGl2RenderingContext) -> Self {
         let was_lost = Rc::new(Cell::new(context.is_context_lost()));
-        let flag = was_lost.clone();
-        let listener = Closure::<dyn Fn()>::new(move || flag.set(true));
+        let is_ready = Rc::new(Cell::new(false));
+        let lost = was_lost.clone();
+        let ready = is_ready.clone();
+        let listener = Closure::<dyn Fn()>::new(move || {
+            lost.set(true);
+            ready.set(false);
+        });
         let canvas: Option<EventTarget> = context.canvas().map(JsCast::unchecked_into);
         if let Some(canvas) = &canvas {
             // A capturing listener runs before the program's own. Adding one cannot fail.
             let function = listener.as_ref().unchecked_ref();
             let _ = canvas.add_event_listener_with_callback_and_bool(EVENT, function, true);
         }
-        Self { was_lost, canvas, listener }
+        Self { was_lost, is_ready, canvas, listener }
     }
 }
 
@@ -52,6 +59,7 @@ impl WebGl {
     pub(super) fn is_lost(&self) -> bool {
         if self.context.is_context_lost() {
             self.loss.was_lost.set(true);
+            self.loss.is_ready.set(false);
         }
         self.was_lost()
     }

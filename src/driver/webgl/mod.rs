@@ -29,7 +29,8 @@ use std::{
 };
 
 use web_sys::{
-    WebGl2RenderingContext, WebGlBuffer, WebGlProgram, WebGlShader, WebGlVertexArrayObject,
+    WebGl2RenderingContext, WebGlBuffer, WebGlProgram, WebGlShader, WebGlTransformFeedback,
+    WebGlVertexArrayObject,
 };
 
 use buffers::LastBound;
@@ -48,6 +49,7 @@ pub(crate) struct WebGl {
     loss: LossWatch,
     buffers: Names<WebGlBuffer>,
     arrays: Names<WebGlVertexArrayObject>,
+    feedback_objects: Names<WebGlTransformFeedback>,
     programs: Names<WebGlProgram, ProgramData>,
     shaders: Names<WebGlShader, ShaderData>,
     uniforms: Uniforms,
@@ -72,6 +74,7 @@ impl WebGl {
             loss: LossWatch::new(context),
             buffers: Names::new(),
             arrays: Names::new(),
+            feedback_objects: Names::new(),
             programs: Names::new(),
             shaders: Names::new(),
             uniforms: Uniforms::default(),
@@ -80,13 +83,16 @@ impl WebGl {
         })
     }
 
-    #[inline]
     pub fn make_current(self: &Rc<Self>) {
-        CURRENT.with_borrow_mut(|current| {
-            if current.as_ptr() != Rc::as_ptr(self) {
-                *current = Rc::downgrade(self);
-            }
-        });
+        if let Some(previous) = CURRENT.replace(Rc::downgrade(self)).upgrade() {
+            previous.loss.is_ready.set(false);
+        }
+        self.loss.is_ready.set(!self.was_lost());
+    }
+
+    /// A flag that is set while the context is current and has not been lost.
+    pub fn readiness(&self) -> Rc<Cell<bool>> {
+        self.loss.is_ready.clone()
     }
 
     pub fn context(&self) -> &WebGl2RenderingContext {

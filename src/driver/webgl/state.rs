@@ -42,7 +42,11 @@ impl Strings {
             vendor = read(UNMASKED_VENDOR);
             renderer = read(UNMASKED_RENDERER);
         }
-        let version = read(sys::VERSION).map(|version| format!("OpenGL ES 3.0 ({version})"));
+        // Nothing stops a page from passing a WebGL 1 context for this type.
+        let version = read(sys::VERSION).map(|version| {
+            let es = if version.starts_with("WebGL 1") { "2.0" } else { "3.0" };
+            format!("OpenGL ES {es} ({version})")
+        });
         let c_string = |text: &str| CString::new(text).unwrap_or_default();
         Self {
             vendor: c_string(&vendor.unwrap_or_default()),
@@ -103,6 +107,7 @@ impl WebGl {
                 Some(program.into())
             }
             sys::VERTEX_ARRAY_BINDING => Some(self.array_name(value).into()),
+            sys::TRANSFORM_FEEDBACK_BINDING => Some(self.feedback_name(value).into()),
             sys::ARRAY_BUFFER_BINDING
             | sys::ELEMENT_ARRAY_BUFFER_BINDING
             | sys::COPY_READ_BUFFER_BINDING

@@ -11,7 +11,7 @@ use web_sys::{WebGl2RenderingContext, WebGlUniformLocation};
 
 use super::{
     Table, WebGl, current, table,
-    values::{list, text},
+    values::{Out, list, number, text, write_integer},
 };
 use crate::sys;
 
@@ -182,6 +182,19 @@ unsafe extern "system" fn GetUniformLocation(program: u32, name: *const c_char) 
     location
 }
 
+/// Reads a uniform that is a single integer, with any value that is still pending.
+extern "system" fn GetUniformiv(program: u32, location: i32, out: Out<'_, i32>) {
+    let web = current();
+    let Some(object) = web.programs.get(program).as_deref().cloned() else { return };
+    if web.programs.data(program).is_some_and(|data| data.uniforms.pending > 0) {
+        web.bind_and_flush(program);
+    }
+    let Some(data) = web.programs.data(program) else { return };
+    if let Some(location) = data.uniforms.locations.get(location as usize) {
+        write_integer(out, number(&web.context.get_uniform(&object, location)));
+    }
+}
+
 /// The two calls for each type. A single vector goes as numbers, which needs no view of memory.
 macro_rules! uniforms {
     (
@@ -189,7 +202,7 @@ macro_rules! uniforms {
         $($bound_matrix:ident $direct_matrix:ident: $words:literal $matrices:ident,)*
     ) => {
         pub(super) const FUNCTIONS: Table =
-            table!(GetUniformLocation $($bound $direct)* $($bound_matrix $direct_matrix)*);
+            table!(GetUniformLocation GetUniformiv $($bound $direct)* $($bound_matrix $direct_matrix)*);
 
         $(#[inline]
         fn $one(gl: &WebGl2RenderingContext, at: Option<&WebGlUniformLocation>, words: &[u32]) {

@@ -1,28 +1,45 @@
-//! A pool: which meshes it holds, and where each lies.
+//! A pool of meshes. `table` says where each lies, `allocator` which room is free, and `room` how much
+//! there is.
 
+mod allocator;
+mod budget;
+mod compact;
 mod draw;
+mod fixed;
+mod room;
+mod table;
 mod upload;
 
-use std::{fmt, ops::Range};
+use std::fmt;
+
+use allocator::Allocator;
+pub(crate) use draw::{PoolEntries, PoolView};
+use fixed::FixedIndices;
+use room::Budget;
+pub use table::{MeshId, MeshPart, MeshRange};
+use table::{PooledMesh, Table, TableView};
+use upload::FIXED_OWNER;
 
 use super::{
     label_all,
-    ranges::Ranges,
-    shared::{OwnVertices, SharedBuffers, check_count},
+    shared::{SharedBuffers, check_count},
 };
 use crate::{
     array::VertexArray,
-    context::{Context, unique_id},
+    capability::Capability,
+    context::Context,
+    driver::IN_BROWSER,
     error::Error,
     layout::{Layout, Vertex},
-    pack::IndexSpan,
+    pack::IndexScan,
     types::IndexValue,
 };
 
-/// Many indexed meshes of one layout in shared buffers, so that a list of them is one draw call.
+/// Many meshes of one layout in shared buffers, so that a list of them is one draw call.
 ///
 /// The buffers grow as needed, and the room of removed meshes is reused. Each mesh's indices count
-/// from its own first vertex, so `u16` is enough for any number of small meshes.
+/// from its own first vertex, so `u16` is enough for any number of small meshes. A world that is
+/// streamed gives its pool a [budget](Self::set_budget), and [compacts](Self::compact) it in each frame.
 ///
 /// ```
 /// use glattrib::{MeshPool, Program};
@@ -45,73 +62,25 @@ use crate::{
 /// Every method that takes a [`MeshId`] refuses one that has been removed or is another pool's.
 /// Draws are checked as any in a [`Pass`](crate::Pass), and one bad mesh refuses the whole list.
 pub struct MeshPool<V, I = u16> {
-    id: u64,
     array: VertexArray,
     buffers: SharedBuffers<V, I>,
+    table: Table,
     /// The version of the index buffer that the meshes' spans are true for. It falls behind for good
     /// if anything but the pool writes there, as a handle taken from a swapped array can.
     known_version: u64,
-    len: usize,
-    vertex_ranges: Ranges,
-    index_ranges: Ranges,
-    slots: Vec<Slot>,
-    free_slots: Vec<u32>,
+    is_indexed: bool,
+    fixed: Option<FixedIndices>,
+    vertex_blocks: Allocator,
+    index_blocks: Allocator,
+    budget: Option<Budget>,
+    buffer_version: u64,
+    /// Each mesh's own indices by its slot, where a move has to write them again.
+    index_copies: Option<Vec<Box<[I]>>>,
+    moved: Vec<MeshId>,
+    compacts_indices_first: bool,
 }
 
 static_assertions::assert_not_impl_any!(MeshPool<f32>: Send, Sync);
-
-struct Slot {
-    /// Counts the removals. A slot whose count has run out is never used again.
-    generation: u32,
-    mesh: PooledMesh,
-}
-
-/// Where a mesh lies.
-///
-/// Its stored indices count from a base vertex at or before its own first vertex. Neighbours share
-/// that base, so that their ranges can be joined into one.
-#[derive(Clone, Copy)]
-struct PooledMesh {
-    first_index: u32,
-    index_end: u32,
-    base_vertex: u32,
-    /// Its own vertices, counted from the base.
-    first_vertex: u32,
-    vertex_end: u32,
-    /// The span of the indices as they are stored, counted from the base.
-    span: IndexSpan,
-}
-
-impl PooledMesh {
-    fn range(&self) -> MeshRange {
-        MeshRange {
-            vertices: self.base_vertex + self.first_vertex..self.base_vertex + self.vertex_end,
-            indices: self.first_index..self.index_end,
-            base_vertex: self.base_vertex as i32,
-        }
-    }
-}
-
-/// A mesh in a [`MeshPool`]. It stays valid through updates and growth, until it is removed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct MeshId {
-    pool: u64,
-    slot: u32,
-    generation: u32,
-}
-
-/// Where a mesh lies in its pool's buffers, for commands that the GPU writes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct MeshRange {
-    /// Its range of the vertex buffer.
-    pub vertices: Range<u32>,
-    /// Its range of the index buffer.
-    pub indices: Range<u32>,
-    /// The base vertex to draw those indices with. It may be less than `vertices.start`, since the
-    /// pool adds the difference to each index that it stores.
-    pub base_vertex: i32,
-}
 
 impl<I: IndexValue> MeshPool<u8, I> {
     /// An empty pool of vertices whose layout is known only at run time, such as a loaded model's.
@@ -144,104 +113,135 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
 
     fn create(gl: &Context, layout: Option<&Layout>) -> Result<Self, Error> {
         let (buffers, array) = SharedBuffers::new(gl, layout)?;
+        let has_any_base = gl.supports(Capability::BaseVertex) && !IN_BROWSER;
         Ok(Self {
-            id: unique_id(),
             array,
             known_version: buffers.indices.indices.version(),
             buffers,
-            len: 0,
-            vertex_ranges: Ranges::default(),
-            index_ranges: Ranges::default(),
-            slots: Vec::new(),
-            free_slots: Vec::new(),
+            table: Table::new(),
+            is_indexed: true,
+            fixed: None,
+            vertex_blocks: Allocator::default(),
+            index_blocks: Allocator::default(),
+            budget: None,
+            buffer_version: 0,
+            index_copies: if has_any_base { None } else { Some(Vec::new()) },
+            moved: Vec::new(),
+            compacts_indices_first: true,
         })
     }
 
-    /// Makes room for this many more vertices and indices, so that inserting them grows no buffer.
+    /// Gives an empty pool indices for all the meshes that are inserted without any, such as those of
+    /// quads or of a grid. They count from each mesh's first vertex.
+    ///
+    /// A mesh draws them up to the first that names a vertex beyond its own. If they restart, turn that
+    /// on first. Without [`Capability::BaseVertex`], each such mesh takes a call of its own.
+    ///
+    /// ```
+    /// # let gl = glattrib::Headless::new(1, 1)?;
+    /// let quads: Vec<u16> = (0..16_000).flat_map(|quad| [0, 1, 2, 2, 1, 3].map(|i| 4 * quad + i)).collect();
+    /// let mut pool = glattrib::MeshPool::<[i16; 4]>::new(&gl)?.with_fixed_indices(&gl, &quads)?;
+    /// let chunk = pool.insert(&gl, &[[0; 4]; 4 * 25], &[])?;
+    /// assert_eq!(pool.range(chunk)?.indices, 0..6 * 25);
+    /// # Ok::<(), glattrib::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If the buffers cannot grow.
-    pub fn reserve(&mut self, gl: &Context, vertices: usize, indices: usize) -> Result<(), Error> {
+    /// If the pool has meshes, or the indices do not fit. An insert is then refused a mesh with more
+    /// vertices than they name.
+    pub fn with_fixed_indices(mut self, gl: &Context, indices: &[I]) -> Result<Self, Error> {
+        self.start_again(gl)?;
+        let len = check_count(indices.len() as u64)?;
+        // They get just their own room, so that they do not decide how a budget is divided.
+        self.reserve_fixed(gl, len)?;
+        self.index_blocks.take_at(0..len, FIXED_OWNER);
+        self.write_indices(gl, 0, indices, IndexScan::of(indices))?;
+        self.array.set_index_buffer(gl, &self.buffers.indices)?;
+        self.fixed = Some(FixedIndices::new(indices, self.array.restarts()));
+        self.is_indexed = true;
+        Ok(self)
+    }
+
+    /// Makes an empty pool draw each mesh's vertices in order, as points and blades of grass are. Insert
+    /// them with no indices.
+    ///
+    /// # Errors
+    ///
+    /// If the pool has meshes.
+    pub fn without_indices(mut self, gl: &Context) -> Result<Self, Error> {
+        self.start_again(gl)?;
+        self.array.clear_index_buffer(gl)?;
+        self.is_indexed = false;
+        Ok(self)
+    }
+
+    fn start_again(&mut self, gl: &Context) -> Result<(), Error> {
         self.buffers.vertices.check_context(gl)?;
-        let vertex_end = u64::from(self.vertex_ranges.end()).saturating_add(vertices as u64);
-        let index_end = u64::from(self.index_ranges.end()).saturating_add(indices as u64);
-        self.grow(gl, vertex_end, index_end)
-    }
-
-    /// Uploads a mesh.
-    ///
-    /// # Errors
-    ///
-    /// If an index is beyond the mesh's own vertices, or the buffers cannot grow.
-    pub fn insert(&mut self, gl: &Context, vertices: &[V], indices: &[I]) -> Result<MeshId, Error> {
-        let slot = match self.free_slots.last() {
-            Some(&slot) => slot,
-            None => check_count(self.slots.len() as u64)?,
-        };
-        let mesh = self.upload(gl, vertices, indices, None)?;
-        match self.free_slots.pop() {
-            Some(_) => self.slots[slot as usize].mesh = mesh,
-            None => self.slots.push(Slot { generation: 0, mesh }),
-        }
-        self.len += 1;
-        Ok(MeshId { pool: self.id, slot, generation: self.slots[slot as usize].generation })
-    }
-
-    /// Gives a mesh new vertices and indices, of any size. After an error it has the old ones.
-    ///
-    /// # Errors
-    ///
-    /// As for [`insert`](Self::insert).
-    pub fn update(
-        &mut self,
-        gl: &Context,
-        mesh: MeshId,
-        vertices: &[V],
-        indices: &[I],
-    ) -> Result<(), Error> {
-        let old = self.range(mesh)?;
-        self.slots[mesh.slot as usize].mesh = self.upload(gl, vertices, indices, Some(old))?;
+        let limit = "a pool whose use of indices changes; do that first";
+        Error::check_limit("the number of meshes", self.len() as u64, 0..1, limit)?;
+        self.index_blocks = Allocator::default();
+        self.fixed = None;
         Ok(())
+    }
+
+    /// The same pool as one of bytes, so that pools of different vertex types can lie in one list. Its
+    /// meshes keep their ids, and it takes [untyped data](crate::MeshData::into_untyped) of its layout.
+    pub fn into_untyped(self) -> MeshPool<u8, I> {
+        MeshPool {
+            array: self.array,
+            buffers: self.buffers.into_untyped(),
+            table: self.table,
+            known_version: self.known_version,
+            is_indexed: self.is_indexed,
+            fixed: self.fixed,
+            vertex_blocks: self.vertex_blocks,
+            index_blocks: self.index_blocks,
+            budget: self.budget,
+            buffer_version: self.buffer_version,
+            index_copies: self.index_copies,
+            moved: self.moved,
+            compacts_indices_first: self.compacts_indices_first,
+        }
     }
 
     /// Frees a mesh's room for later ones.
     pub fn remove(&mut self, mesh: MeshId) -> Result<(), Error> {
-        self.give_back(self.range(mesh)?);
-        self.len -= 1;
-        let generation = &mut self.slots[mesh.slot as usize].generation;
-        *generation += 1;
-        if *generation < u32::MAX {
-            self.free_slots.push(mesh.slot);
-        }
+        let old = self.table.get(mesh)?;
+        self.vertex_blocks.give_back(old.vertices());
+        self.index_blocks.give_back(old.own_indices());
+        self.keep_copy(mesh.number(), &[]);
+        self.table.remove(mesh);
         Ok(())
     }
 
-    /// Where a mesh lies until it is updated, for [`Pass::draw_indirect`](crate::Pass::draw_indirect)
-    /// with the pool's array.
+    /// Where a mesh lies until it is updated or [moved](Self::moved), for
+    /// [`Pass::draw_indirect`](crate::Pass::draw_indirect) with the pool's array.
     pub fn range(&self, mesh: MeshId) -> Result<MeshRange, Error> {
-        self.find(mesh).map(PooledMesh::range).ok_or_else(|| self.refusal(mesh))
+        let mesh = self.table.get(mesh)?;
+        let indices = if self.is_indexed { mesh.first..mesh.first + mesh.count } else { 0..0 };
+        Ok(MeshRange { vertices: mesh.vertices(), indices, base_vertex: mesh.base_vertex })
     }
 
     /// Whether `mesh` is in this pool.
     #[inline]
     pub fn contains(&self, mesh: MeshId) -> bool {
-        self.find(mesh).is_some()
+        self.table.view().find(mesh).is_some()
     }
 
     /// The number of meshes.
     pub fn len(&self) -> usize {
-        self.len
+        self.table.len()
     }
 
     /// Whether there are no meshes.
     pub fn is_empty(&self) -> bool {
-        self.len == 0
+        self.len() == 0
     }
 
-    /// The bytes of the two GL buffers, free room included.
-    pub fn buffer_bytes(&self) -> usize {
-        self.buffers.vertices.bytes() + self.buffers.indices.indices.storage.bytes()
+    /// The layout of its vertices.
+    pub fn layout(&self) -> &Layout {
+        &self.buffers.layout
     }
 
     /// The array that all the meshes share.
@@ -254,33 +254,34 @@ impl<V: Vertex, I: IndexValue> MeshPool<V, I> {
         &mut self.array
     }
 
+    /// The GL names of the vertex buffer and of the index buffer, until
+    /// [`buffer_version`](Self::buffer_version) changes.
+    ///
+    /// Other code may read both, and change the vertices as [`VertexBuffer::gl_name`] describes, but not
+    /// between two calls of [`compact`](Self::compact) unless the first returned `false`. It must leave
+    /// the indices as they are.
+    ///
+    /// [`VertexBuffer::gl_name`]: crate::VertexBuffer::gl_name
+    pub fn gl_names(&self) -> (u32, u32) {
+        (self.buffers.vertices.handle.name(), self.buffers.indices.gl_name())
+    }
+
+    /// A number that changes whenever the pool moves to a new GL buffer. GL reuses names, so compare this.
+    pub fn buffer_version(&self) -> u64 {
+        self.buffer_version
+    }
+
     /// Names the array and the buffers in errors, and in tools such as RenderDoc.
     pub fn set_label(&self, gl: &Context, label: &str) -> Result<(), Error> {
         label_all(gl, label, &self.array, &self.buffers.vertices)
-    }
-
-    #[inline(always)]
-    fn find(&self, id: MeshId) -> Option<&PooledMesh> {
-        let slot = self.slots.get(id.slot as usize)?;
-        if id.pool == self.id && slot.generation == id.generation { Some(&slot.mesh) } else { None }
-    }
-
-    /// Why a mesh cannot be drawn: it is not in the pool, or it needs restart.
-    #[cold]
-    fn refusal(&self, id: MeshId) -> Error {
-        match self.find(id) {
-            Some(mesh) => {
-                let count = mesh.vertex_end - mesh.first_vertex;
-                OwnVertices { count, owner: "the mesh" }.refusal(I::TYPE.restart_index(), 0)
-            }
-            None if id.pool == self.id => Error::StaleMesh {},
-            None => Error::ForeignObject { object: "the mesh".to_owned(), owner: "pool" },
-        }
     }
 }
 
 impl<V, I> fmt::Debug for MeshPool<V, I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("MeshPool").field("array", &self.array).field("len", &self.len).finish()
+        f.debug_struct("MeshPool")
+            .field("array", &self.array)
+            .field("len", &self.table.len())
+            .finish()
     }
 }

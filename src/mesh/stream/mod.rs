@@ -1,42 +1,34 @@
 //! A stream: its frames, and what is pushed into them.
 
 mod draw;
+mod push;
 
 use std::fmt;
 
 use super::{
-    Batch,
-    batch::FrameRange,
     label_all,
     ring::{FRAMES_IN_FLIGHT, Ring},
-    shared::{OwnVertices, SharedBuffers, check_count},
+    shared::SharedBuffers,
 };
 use crate::{
     array::VertexArray,
-    buffer::IndexBuffer,
+    buffer::{IndexBuffer, Indices, Storage},
     context::{AttribIndex, Context, Handle, Ownership, unique_id},
     driver::{Object, Primitive},
     error::Error,
     layout::{Layout, Vertex},
-    pack::IndexSpan,
     program::Program,
     types::IndexValue,
     value::{ConstantValue, ConstantValueF64},
 };
 
-/// The vertices that [`Stream::push_iter`] takes from its iterator at a time.
-const CHUNK: usize = 64;
-
-/// Without a persistent mapping, each write maps the buffer. `push_iter` then gathers this many bytes
-/// for each write.
-const STAGED_BYTES: usize = 1 << 16;
-
-/// Geometry that changes every frame: push it, and draw the [`Batch`] that comes back.
+/// Geometry that changes every frame: push it, and draw the [`Batch`](super::Batch) that comes back.
 ///
-/// It writes into a persistently mapped ring with fences, or into orphaned storage where there is
-/// no [`Capability::BufferStorage`](crate::Capability::BufferStorage). It never overwrites what the
-/// GPU may still read, grows when a frame outgrows it, and shrinks when recent frames have needed
-/// far less. Otherwise it allocates nothing.
+/// It writes into a persistently mapped ring with fences. Where there is no
+/// [`Capability::BufferStorage`](crate::Capability::BufferStorage), pushes gather on the CPU until a
+/// draw needs them, so a frame that pushes everything before it draws is one upload. It never
+/// overwrites what the GPU may still read, grows when a frame outgrows it, and shrinks when recent
+/// frames have needed far less. Otherwise it allocates nothing.
 ///
 /// A batch can also be the [instances](Self::instances) of another draw.
 ///
@@ -61,22 +53,25 @@ const STAGED_BYTES: usize = 1 << 16;
 /// Every method that takes a [`Context`] refuses one that did not make the stream.
 pub struct Stream<V, I = u16> {
     id: u64,
+    context: u64,
     frame: u64,
     /// The array is never handed out, since the buffers are initialised only where batches lie.
     array: VertexArray,
     /// A copy of `array` that reads the indices from `set_fixed_indices`. Every edit is made to both.
     array_with_fixed_indices: Option<VertexArray>,
     buffers: SharedBuffers<V, I>,
-    vertex_ring: Ring,
-    index_ring: Ring,
-    /// A copy of this frame's indices, for the check of a part of a batch.
+    vertex_ring: Ring<Storage>,
+    index_ring: Ring<Indices>,
+    /// A copy of this frame's indices, if the ring keeps none, for the check of a part of a batch.
     frame_indices: Vec<I>,
+    /// Scratch room for the indices of `join`.
+    joined_indices: Vec<I>,
     /// For each region, the end of the last frame that used it.
     fences: [Option<Handle>; FRAMES_IN_FLIGHT as usize],
     /// Scratch room for vertices that need converting or zeroing before they are uploaded.
     encoded: Vec<u8>,
-    /// What `push_iter` has gathered for its next write.
-    staged: Vec<u8>,
+    /// The bytes from `push_iter` that do not make a whole vertex yet.
+    unfinished: Vec<u8>,
 }
 
 static_assertions::assert_not_impl_any!(Stream<f32>: Send, Sync);
@@ -104,94 +99,35 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         buffers.indices.rescan(gl)?;
         Ok(Self {
             id: unique_id(),
+            context: gl.id,
             frame: 0,
             array,
             array_with_fixed_indices: None,
+            vertex_ring: Ring::new(gl, buffers.vertices.clone()),
+            index_ring: Ring::new(gl, buffers.indices.indices.clone()),
             buffers,
-            vertex_ring: Ring::new(gl),
-            index_ring: Ring::new(gl),
             frame_indices: Vec::new(),
+            joined_indices: Vec::new(),
             fences: Default::default(),
             encoded: Vec::new(),
-            staged: Vec::new(),
+            unfinished: Vec::new(),
         })
-    }
-
-    /// Adds vertices that are drawn in order.
-    ///
-    /// # Errors
-    ///
-    /// If the stream cannot grow.
-    pub fn push(&mut self, gl: &Context, vertices: &[V]) -> Result<Batch, Error> {
-        self.push_any(gl, vertices, None)
-    }
-
-    /// Adds vertices, and indices that count from the first of them.
-    ///
-    /// # Errors
-    ///
-    /// If an index is beyond these vertices, or the stream cannot grow.
-    pub fn push_indexed(
-        &mut self,
-        gl: &Context,
-        vertices: &[V],
-        indices: &[I],
-    ) -> Result<Batch, Error> {
-        self.push_any(gl, vertices, Some(indices))
-    }
-
-    /// [`push`](Self::push) for vertices that are worked out one by one, with no `Vec` in between.
-    ///
-    /// ```
-    /// # let gl = glattrib::Headless::new(1, 1)?;
-    /// let mut stream = glattrib::Stream::<[f32; 2]>::new(&gl)?;
-    /// let wave = (0..1000).map(|step| [step as f32, (step as f32).sin()]);
-    /// let batch = stream.push_iter(&gl, wave)?;
-    /// # Ok::<(), glattrib::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// If the stream cannot grow. What was written before that takes room until the frame ends.
-    pub fn push_iter(
-        &mut self,
-        gl: &Context,
-        vertices: impl IntoIterator<Item = V>,
-    ) -> Result<Batch, Error> {
-        self.buffers.vertices.check_context(gl)?;
-        let first = self.vertex_ring.used();
-        // The iterator is the user's code, so it only ever fills `chunk`. Each write to the buffer
-        // comes between two of its steps, and makes its own checks.
-        let mut vertices = vertices.into_iter();
-        self.staged.clear();
-        if let Some(vertex) = vertices.next() {
-            let mut chunk = [vertex; CHUNK];
-            let mut len = 1;
-            for vertex in vertices {
-                if len == CHUNK {
-                    self.push_chunk(gl, &chunk)?;
-                    len = 0;
-                }
-                chunk[len] = vertex;
-                len += 1;
-            }
-            self.push_chunk(gl, &chunk[..len])?;
-        }
-        self.push_staged(gl)?;
-        let vertices = FrameRange { first, count: self.vertex_ring.used() - first };
-        if !self.staged.is_empty() {
-            // Part of a vertex is left over, and this gives the error for that.
-            let written = vertices.count as usize * self.buffers.vertices.element_bytes();
-            self.buffers.count_vertices(written + self.staged.len())?;
-        }
-        Ok(self.batch(vertices, None, IndexSpan::EMPTY))
     }
 
     /// Ends the frame, after its last draw. A stream that never ends one only grows.
     ///
     /// This waits only if the GPU is more than two frames behind.
     pub fn next_frame(&mut self, gl: &Context) -> Result<(), Error> {
-        self.buffers.vertices.check_context(gl)?;
+        self.next_frame_shrinks(gl).map(drop)
+    }
+
+    pub(crate) fn check_context(&self, gl: &Context) -> Result<(), Error> {
+        self.buffers.vertices.check_context(gl)
+    }
+
+    /// [`next_frame`](Self::next_frame), which returns whether it has given back room for vertices.
+    pub(crate) fn next_frame_shrinks(&mut self, gl: &Context) -> Result<bool, Error> {
+        self.check_context(gl)?;
         let driver = gl.current_for_edit()?;
         let region = |frame: u64| (frame % u64::from(FRAMES_IN_FLIGHT)) as u32;
         if self.vertex_ring.is_persistent() {
@@ -206,16 +142,16 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
         }
 
         self.frame_indices.clear();
-        let vertices_shrank = self.vertex_ring.next_frame(gl, &self.buffers.vertices, region);
+        let vertices_shrank = self.vertex_ring.next_frame(gl, region);
         if vertices_shrank {
             self.encoded = Vec::new();
         }
-        let index_storage = &self.buffers.indices.indices.storage;
-        let indices_shrank = self.index_ring.next_frame(gl, index_storage, region);
+        let indices_shrank = self.index_ring.next_frame(gl, region);
         if indices_shrank {
             self.frame_indices = Vec::new();
+            self.joined_indices = Vec::new();
         }
-        Ok(())
+        Ok(vertices_shrank)
     }
 
     /// Gives the stream fixed indices, such as the quads of a sprite batcher, for the batches that
@@ -307,70 +243,6 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
 
     fn arrays(&mut self) -> impl Iterator<Item = &mut VertexArray> {
         std::iter::once(&mut self.array).chain(&mut self.array_with_fixed_indices)
-    }
-
-    #[inline]
-    fn push_any(
-        &mut self,
-        gl: &Context,
-        vertices: &[V],
-        indices: Option<&[I]>,
-    ) -> Result<Batch, Error> {
-        // This can run the user's conversions, so it comes before everything else.
-        let bytes = self.buffers.encoder.bytes_in(vertices, &mut self.encoded);
-        let vertex_storage = &self.buffers.vertices;
-        let index_storage = &self.buffers.indices.indices.storage;
-        vertex_storage.check_context(gl)?;
-        let vertex_count = self.buffers.count_vertices(vertices.len())?;
-        let mut span = IndexSpan::EMPTY;
-        if let Some(indices) = indices {
-            span = IndexSpan::of(indices);
-            let own = OwnVertices { count: vertex_count, owner: "the batch" };
-            own.check(span, self.array.restarts(), 0)?;
-            self.index_ring.reserve(gl, index_storage, check_count(indices.len() as u64)?)?;
-        }
-        self.vertex_ring.reserve(gl, vertex_storage, vertex_count)?;
-
-        let driver = gl.current()?;
-        let vertex_range = self.vertex_ring.push(driver, vertex_storage, bytes, vertex_count);
-        let mut index_range = None;
-        if let Some(indices) = indices {
-            self.frame_indices.extend_from_slice(indices);
-            let bytes = bytemuck::cast_slice(indices);
-            index_range =
-                Some(self.index_ring.push(driver, index_storage, bytes, indices.len() as u32));
-        }
-        Ok(self.batch(vertex_range, index_range, span))
-    }
-
-    /// Writes some of an iterator's vertices, or gathers them for a later write.
-    fn push_chunk(&mut self, gl: &Context, chunk: &[V]) -> Result<(), Error> {
-        let is_whole_vertices = self.buffers.vertices.element_bytes() == size_of::<V>();
-        if self.vertex_ring.is_persistent() && is_whole_vertices {
-            let _batch = self.push_any(gl, chunk, None)?;
-            return Ok(());
-        }
-        self.staged.extend_from_slice(self.buffers.encoder.bytes_in(chunk, &mut self.encoded));
-        if self.staged.len() >= STAGED_BYTES {
-            self.push_staged(gl)?;
-        }
-        Ok(())
-    }
-
-    /// Writes the whole vertices that have been gathered.
-    fn push_staged(&mut self, gl: &Context) -> Result<(), Error> {
-        let storage = &self.buffers.vertices;
-        let count = self.staged.len() / storage.element_bytes();
-        let bytes = count * storage.element_bytes();
-        self.vertex_ring.reserve(gl, storage, count as u32)?;
-        self.vertex_ring.push(gl.current()?, storage, &self.staged[..bytes], count as u32);
-        self.staged.drain(..bytes);
-        Ok(())
-    }
-
-    #[inline]
-    fn batch(&self, vertices: FrameRange, indices: Option<FrameRange>, span: IndexSpan) -> Batch {
-        Batch { stream: self.id, frame: self.frame, vertices, indices, span }
     }
 }
 

@@ -8,7 +8,7 @@ use proptest::{
 };
 
 use super::*;
-use crate::program::scan;
+use crate::program::scan::Scan;
 
 const DIALECTS: [Dialect; 4] = [
     Dialect::Desktop { has_400: false },
@@ -38,9 +38,11 @@ fn no_text_makes_a_panic() {
             let all = texts.concat();
             return assert!(all.contains('\0') || texts.len() > 1, "{texts:?}");
         };
-        source.error(texts.concat());
-        scan::sees_ranges(&source.body);
-        scan::array_lengths(&[&source.body]);
+        source.error(DIALECTS[2], texts.concat());
+        let scan = Scan::new(&source.body);
+        scan.mentions("gl_DrawID");
+        scan.has_explicit_location("a");
+        Scan::array_lengths(&[scan]);
         for dialect in DIALECTS {
             let text = source.with_header(dialect).into_string().unwrap();
             assert!(text.starts_with("#version ") && text.is_ascii() && !text.contains('\r'));
@@ -138,4 +140,14 @@ fn every_line_keeps_its_number_and_precision_follows_the_extensions() {
             }
         }
     });
+}
+
+#[test]
+fn an_extension_that_moves_up_is_not_undone_by_an_earlier_disable() {
+    let texts =
+        ["#extension X : disable\nint a;", "#extension X : require\n#extension Y : disable"];
+    let joined = super::join(&texts.map(str::to_owned), 1);
+    let directives: Vec<&str> =
+        joined.lines().filter(|line| line.starts_with("#extension")).collect();
+    assert_eq!(directives, ["#extension X : require", "#extension Y : disable"]);
 }

@@ -9,11 +9,12 @@ use super::{
     shaders::{SHADERS, locate},
 };
 
-/// The 16 locations and bindings that every context has, and two of the model's own.
-const SLOTS: usize = 18;
+/// The 16 locations and bindings that every context has, and three of the model's own.
+const SLOTS: usize = 19;
 /// A list of instances, and a stream's batch, each limit a draw even if no field is read.
 const LIST: usize = 16;
-pub const BATCH: usize = 17;
+const SECOND_LIST: usize = 17;
+pub const BATCH: usize = 18;
 
 #[derive(Clone)]
 pub struct Attrib {
@@ -85,6 +86,8 @@ pub struct Binding {
     pub count: Option<usize>,
     /// The layout that was attached here.
     pub layout: Option<Layout>,
+    /// Whether that attachment was given a location.
+    pub is_placed: bool,
 }
 
 impl Binding {
@@ -95,6 +98,7 @@ impl Binding {
         divisor: 0,
         count: None,
         layout: None,
+        is_placed: false,
     };
 
     pub fn of(buffer: &Shared<u8>, layout: &Layout) -> Self {
@@ -130,6 +134,10 @@ pub struct Indices {
 pub struct ArrayModel {
     pub attribs: [Attrib; SLOTS],
     pub bindings: [Binding; SLOTS],
+    /// What a shader reads at each location, once [`seen_by`](Self::seen_by) has worked that out.
+    pub feeds: [Option<Attrib>; SLOTS],
+    /// The fields of the pass's list, which are enabled whether or not the shader reads them.
+    pub listed: Vec<Attrib>,
     pub indices: Option<Indices>,
     pub constants: Constants,
     pub restart: bool,
@@ -148,6 +156,8 @@ impl ArrayModel {
         Self {
             attribs: std::array::from_fn(Attrib::initial),
             bindings: [Binding::INITIAL; SLOTS],
+            feeds: Default::default(),
+            listed: Vec::new(),
             indices: None,
             constants: Constants::new(),
             restart: false,
@@ -174,7 +184,7 @@ impl ArrayModel {
     pub fn attach(&mut self, layout: &Layout, at: Option<usize>, binding: usize, source: Binding) {
         assert!(self.bindings[binding].buffer.is_none(), "binding {binding} was in use");
         assert!(self.enabled().all(|attrib| attrib.binding != binding), "{binding} was read");
-        self.bindings[binding] = source;
+        self.bindings[binding] = Binding { is_placed: at.is_some(), ..source };
 
         let mut location = at.unwrap_or(self.next_location);
         for attrib in columns(layout, binding) {
@@ -243,7 +253,8 @@ impl ArrayModel {
         let mut alignment = 1;
         for attrib in self.readers(binding) {
             end = end.max(attrib.relative_offset + attrib.format.bytes());
-            alignment = alignment.max(attrib.format.bytes() / attrib.format.components());
+            // Even a double is aligned to only 4 bytes.
+            alignment = alignment.max((attrib.format.bytes() / attrib.format.components()).min(4));
             if let (true, Some(layout)) = (attrib.is_field, &self.bindings[binding].layout) {
                 end = end.max(layout.stride());
             }
@@ -280,38 +291,69 @@ impl ArrayModel {
         self.attribs[slot] = Attrib { enabled: true, format, ..Attrib::initial(binding) };
     }
 
-    /// The array as a shader sees it with a list of instances, unless the two clash.
-    pub fn with_list(&self, shader: usize, list: &Binding) -> Option<Self> {
+    /// The array as a shader sees it, with any lists of instances, unless that must be refused.
+    pub fn seen_by(&self, shader: usize, lists: &[Binding]) -> Result<Self, &'static str> {
         let mut array = self.clone();
-        array.bindings[LIST] = list.clone();
-        array.limit_to(LIST, LIST);
-        let fields = columns(list.layout.as_ref().unwrap(), LIST);
-        for (name, _) in fields.iter().filter_map(|field| field.name.as_ref()) {
+        let mut listed: Vec<Attrib> = Vec::new();
+        for (slot, list) in [LIST, SECOND_LIST].into_iter().zip(lists) {
+            array.bindings[slot] = list.clone();
+            array.limit_to(slot, slot);
+            let fields = columns(list.layout.as_ref().unwrap(), slot);
+            if fields
+                .iter()
+                .any(|new| listed.iter().any(|old| old.name.is_some() && old.name == new.name))
+            {
+                return Err("both lists have a field of one name");
+            }
+            listed.extend(fields);
+        }
+        array.listed.clone_from(&listed);
+        for (name, _) in listed.iter().filter_map(|field| field.name.as_ref()) {
             for own in array.attribs.iter_mut().filter(|own| own.enabled && own.is_named(name)) {
                 if self.bindings[own.binding].divisor == 0 {
-                    return None;
+                    return Err("the list has the name of a field of the vertices");
                 }
                 own.enabled = false;
             }
         }
 
-        let mut unnamed = Vec::new();
-        for (location, field) in (self.next_location..).zip(fields) {
-            match field.name.as_ref().and_then(|(name, column)| locate(shader, name, *column)) {
-                Some(named) => array.attribs[named] = field,
-                None => unnamed.push((location, field)),
+        // The array's own come first, since a list takes no input from them.
+        let own = array.attribs[..LIST].iter().cloned().enumerate().filter(|(_, own)| own.enabled);
+        let replaced = |field: &Attrib| {
+            self.attribs
+                .iter()
+                .position(|old| old.enabled && old.name.is_some() && old.name == field.name)
+        };
+        let mut all: Vec<(usize, Attrib)> = own.collect();
+        let mut end = self.next_location;
+        for list in listed.chunk_by(|a, b| a.binding == b.binding) {
+            for (at, field) in (end..).zip(list) {
+                if replaced(field).is_none() {
+                    end = at + 1;
+                }
+                all.push((replaced(field).unwrap_or(at), field.clone()));
             }
         }
-        for (location, field) in unnamed.into_iter().filter(|(location, _)| *location < LIST) {
-            let occupant = &array.attribs[location];
-            let mut inputs = SHADERS[shader].iter();
-            let input = inputs.find(|input| input.locations().contains(&location));
-            if !occupant.enabled {
-                array.attribs[location] = field;
-            } else if input.is_some_and(|input| !occupant.is_named(input.name)) {
-                return None;
+        let inputs = SHADERS[shader];
+        let is_spare = |field: &Attrib| !inputs.iter().any(|input| field.is_named(input.name));
+        for input in inputs {
+            for (column, location) in input.locations().enumerate() {
+                let name = Some((input.name.to_owned(), column));
+                let by_name = all.iter().find(|(_, field)| field.name == name);
+                if let Some((at, field)) = by_name {
+                    let source = &array.bindings[field.binding];
+                    let can_move =
+                        source.divisor > 0 && source.layout.is_some() && !source.is_placed;
+                    if *at != location && !can_move {
+                        return Err("a field is misplaced");
+                    }
+                }
+                let has_namesake = all.iter().any(|(_, field)| field.is_named(input.name));
+                let by_location = all.iter().find(|(at, field)| *at == location && is_spare(field));
+                let feed = if has_namesake { by_name } else { by_location };
+                array.feeds[location] = feed.map(|(_, field)| field.clone());
             }
         }
-        Some(array)
+        Ok(array)
     }
 }

@@ -1,13 +1,13 @@
 //! Steps that capture a draw into a buffer, which later draws may read.
 
-use std::rc::Rc;
+use std::{ops::Range, rc::Rc};
 
 use fastrand::Rng;
 use glattrib::*;
 
 use super::{
     Action,
-    array::Binding,
+    array::{ArrayModel, Binding},
     data::*,
     draws::some_request,
     predict::{Extent, Picture, Request, Stop},
@@ -96,6 +96,7 @@ fn capture(world: &mut World, rng: &mut Rng) {
     });
     let Some(result) = result else { return };
 
+    let result_is_known = !request.restart.unwrap_or(model.restart);
     let count = result.vertex_count(gl).unwrap();
     let read = target.handle.read(gl, 0..target.handle.len()).unwrap();
     let mut contents = target.contents.borrow_mut();
@@ -109,4 +110,27 @@ fn capture(world: &mut World, rng: &mut Rng) {
         contents.write((offset + vertex) * STRIDE, &captured(hash));
     }
     assert_eq!(read, contents.known, "what the target holds (left), and should (right)");
+    drop(contents);
+    if count > 0 && target.layout() == Place::layout() && result_is_known {
+        draw_captured(world, rng, to, offset as u32..(offset + count) as u32);
+    }
+}
+
+/// Draws the `vertices` that a capture has just written to a buffer.
+fn draw_captured(world: &mut World, rng: &mut Rng, buffer: usize, vertices: Range<u32>) {
+    let target = world.vertices[buffer].clone();
+    let mut array = VertexArray::new(world.gl).unwrap();
+    array.set_primitive(Primitive::Points);
+    with_vertices!(target, typed => array.attach(world.gl, typed)).unwrap();
+    let setup = Setup::with_list(
+        world,
+        rng,
+        &ArrayModel::reading(&target.contents, &Place::layout(), None),
+        None,
+    );
+    let prediction = setup.predict(world, &[Request::new(Extent::Arrays(vertices))]);
+    let call = format!("draw what was captured into vertices[{buffer}]");
+    setup.watch(world, prediction, call, |pass, program| {
+        pass.draw_with(program, &array, Draw::captured())
+    });
 }

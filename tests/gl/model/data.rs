@@ -16,7 +16,7 @@ pub struct Corner {
 #[derive(Clone, Copy, Vertex, Pod, Zeroable)]
 #[repr(C)]
 pub struct Tint {
-    pub c: [Scaled<u16>; 2],
+    pub c: Scaled<u32>,
     #[vertex(skip)]
     pub tag: u32,
 }
@@ -212,7 +212,10 @@ impl Buffer<u8> {
     /// `kind` picks the type.
     pub fn of_vertices(gl: &Context, rng: &mut Rng, kind: usize, is_dynamic: bool) -> Self {
         fn typed<V: Vertex + Pod>(gl: &Context, rng: &mut Rng, is_dynamic: bool) -> Buffer<u8> {
-            let len = rng.usize(..if size_of::<V>() == 1 { 80 } else { 12 });
+            // Drivers keep large buffers in other memory than small ones, and copy only parts of them.
+            let few = if size_of::<V>() == 1 { 80 } else { 12 };
+            let most = if rng.u32(..4) == 0 { 100 * few } else { few };
+            let len = rng.usize(..most);
             let zeroed = VertexBuffer::<V>::zeroed(gl, len).unwrap();
             if rng.u32(..8) == 0 && !is_dynamic {
                 let contents = shared(vec![0; len * size_of::<V>()]);

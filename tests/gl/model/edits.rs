@@ -40,7 +40,12 @@ pub fn some_location(rng: &mut Rng) -> usize {
 
 fn some_format(rng: &mut Rng) -> AnyFormat {
     let size = rng.choice([Size::One, Size::Two, Size::Three, Size::Four]).unwrap();
-    match rng.u32(..6) {
+    match rng.u32(..11) {
+        // Drivers convert these. A context that lacks one refuses it.
+        6 | 7 => VertexFormat::<Float>::u32().size(size).into(),
+        8 => VertexFormat::<Float>::i32().size(size).into(),
+        9 => VertexFormat::<Float>::fixed(size).into(),
+        10 => VertexFormat::<Float>::f64(size).into(),
         0 | 1 => VertexFormat::<Float>::f32(size).into(),
         2 => VertexFormat::<Float>::u8().size(size).into(),
         3 => VertexFormat::<Int>::i16(size).into(),
@@ -54,6 +59,7 @@ fn some_offset(rng: &mut Rng) -> usize {
         0 => 0xFFFF_FFFC,
         1..4 => rng.usize(..12),
         4..14 => 4 * rng.usize(..5),
+        14..17 => 4 * rng.usize(..200),
         _ => 0,
     }
 }

@@ -34,17 +34,42 @@ enum Source {
     Range(Buffer<u8>, Range<usize>),
     Tints(Batch),
     Places(Batch),
+    /// A scene brings the instances itself.
+    Scene,
 }
 
+/// One list, or two that are zipped.
 pub struct List {
-    source: Source,
-    pub model: Binding,
+    sources: Vec<Source>,
+    pub models: Vec<Binding>,
 }
 
 impl List {
     pub fn new(world: &mut World, rng: &mut Rng) -> Self {
-        let World { stage, gl, .. } = *world;
         let len = if rng.u32(..30) == 0 { 1100 } else { rng.usize(..6) };
+        let mut list = Self::single(world, rng, len);
+        if rng.u32(..3) == 0 {
+            let len = list.models[0].count.unwrap();
+            let second = Self::single(world, rng, len);
+            if second.models[0].count == Some(len) {
+                world.stage.note("the last two lists are zipped".to_owned());
+                list.sources.extend(second.sources);
+                list.models.extend(second.models);
+            } else {
+                let zipped = list
+                    .instances(&world.lists)
+                    .unwrap()
+                    .zip(second.instances(&world.lists).unwrap());
+                assert!(zipped.is_err(), "lists of two lengths were zipped");
+                world.stage.note("the last list is left out".to_owned());
+            }
+        }
+        list
+    }
+
+    /// A list of `len` instances, or of fewer if its buffer ends sooner.
+    fn single(world: &mut World, rng: &mut Rng, len: usize) -> Self {
+        let World { stage, gl, .. } = *world;
         match rng.u32(..4) {
             0 => {
                 let bytes = random_bytes(rng, len * size_of::<Tint>());
@@ -70,6 +95,20 @@ impl List {
         }
     }
 
+    /// The model of a scene's instances.
+    pub fn of_places(bytes: &[u8]) -> Self {
+        Self::with(
+            Source::Scene,
+            &shared(bytes.to_vec()),
+            &Place::layout(),
+            0..bytes.len() / size_of::<Place>(),
+        )
+    }
+
+    pub fn is_a_scenes(&self) -> bool {
+        matches!(self.sources[0], Source::Scene)
+    }
+
     fn with(source: Source, contents: &Shared<u8>, layout: &Layout, range: Range<usize>) -> Self {
         let model = Binding {
             offset: range.start * layout.stride(),
@@ -77,14 +116,25 @@ impl List {
             divisor: 1,
             ..Binding::of(contents, layout)
         };
-        Self { source, model }
+        Self { sources: vec![source], models: vec![model] }
     }
 
     pub fn instances<'a>(&'a self, lists: &'a Lists) -> Result<InstanceList<'a>, Error> {
-        match &self.source {
+        let first = self.sources[0].instances(lists)?;
+        match self.sources.get(1) {
+            Some(second) => first.zip(second.instances(lists)?),
+            None => Ok(first),
+        }
+    }
+}
+
+impl Source {
+    fn instances<'a>(&'a self, lists: &'a Lists) -> Result<InstanceList<'a>, Error> {
+        match self {
             Source::Range(buffer, range) => {
                 with_vertices!(buffer, typed => typed.instances(range.clone()))
             }
+            Source::Scene => unreachable!(),
             Source::Tints(batch) => lists.tints.instances(*batch),
             Source::Places(batch) => lists.places.instances(*batch),
         }

@@ -14,8 +14,10 @@ mod draws;
 mod edits;
 mod lists;
 mod passes;
+mod pool;
 mod pools;
 mod predict;
+mod scenes;
 mod setup;
 mod shaders;
 mod streams;
@@ -29,7 +31,7 @@ use std::{
 };
 
 use fastrand::Rng;
-use glattrib::{Options, Workaround};
+use glattrib::{Capability, Options, Workaround};
 
 use crate::rig::paths;
 use world::{Stage, World};
@@ -45,6 +47,7 @@ const ACTIONS: &[&[Action]] = &[
     captures::ACTIONS,
     lists::ACTIONS,
     pools::ACTIONS,
+    scenes::ACTIONS,
     streams::ACTIONS,
 ];
 
@@ -127,7 +130,10 @@ fn any_sequence_of_safe_calls_does_what_the_model_says() {
     // No workaround may change a value, so one more path has them all.
     let switch_on =
         |options: Options, &workaround: &Workaround| options.workaround(workaround, true);
-    rigs.push(rigs[0].sibling(Workaround::ALL.iter().fold(Options::new(), switch_on)));
+    let all = Workaround::ALL.iter().fold(Options::new(), switch_on);
+    // This one would also hide the compute shaders.
+    let others = all.workaround(Workaround::IntelWindowsBrokenIndirect, false);
+    rigs.push(rigs[0].sibling(others.without(Capability::MultiDrawIndirect)));
     let stages: Vec<Stage> = rigs.iter().map(Stage::new).collect();
     // A seed always meets the same path, so that it can be run again alone.
     let run_on_its_path =

@@ -122,7 +122,13 @@ pub struct Setting<'a> {
     pub inputs: &'static [Input],
     pub salt: u32,
     pub pass_constants: &'a Constants,
+    pub reads_instance: bool,
+    /// Whether the workaround `mesa-shared-divisor` is on.
+    pub shares_divisors: bool,
+    /// Whether `mesa-clamped-conversion` is on, and perhaps no indirect draw can avoid that fault.
+    pub clamps_instances: bool,
     pub has_base_vertex: bool,
+    pub is_es: bool,
 }
 
 fn require(condition: bool, otherwise: &'static str) -> Result<(), Stop> {
@@ -169,33 +175,52 @@ impl ArrayModel {
         buffer.as_ref().is_some_and(|buffer| buffer.borrow().has_more)
     }
 
-    /// The words that the shader hashes of an attribute.
-    fn fetch(&self, attrib: &Attrib, element: u64) -> [u32; 4] {
+    /// The words that the shader hashes of an attribute, unless a driver's rounding could change them.
+    fn fetch(&self, attrib: &Attrib, element: u64) -> Result<[u32; 4], Stop> {
         let binding = &self.bindings[attrib.binding];
         let buffer = binding.buffer.as_ref().unwrap().borrow();
         let step = self.stride(attrib.binding) as u64 * element;
         let bytes = &buffer.known[binding.offset + attrib.relative_offset + step as usize..];
         let format = attrib.format;
         let size = format.bytes() / format.components();
-        std::array::from_fn(|component| {
-            let mut value = u32::from(component == 3);
-            if component < format.components() {
-                let bytes = &bytes[component * size..][..size];
-                value = match size {
-                    1 => bytes[0].into(),
-                    2 => pod_read_unaligned::<u16>(bytes).into(),
-                    _ => pod_read_unaligned(bytes),
-                };
-                if format.component_type() == ComponentType::F32 {
-                    return shaders::bits(f32::from_bits(value));
-                }
+        let is_float = format.scalar_type() == ScalarType::Float;
+        let mut words = [0, 0, 0, if is_float { shaders::bits(1.0) } else { 1 }];
+        for (word, bytes) in words.iter_mut().zip(bytes.chunks(size)).take(format.components()) {
+            let integer = match size {
+                1 => bytes[0].into(),
+                2 => pod_read_unaligned::<u16>(bytes).into(),
+                _ => pod_read_unaligned::<u32>(&bytes[..4]),
+            };
+            let (value, error): (f32, f32) = match format.component_type() {
+                ComponentType::F32 => (f32::from_bits(integer), 0.0),
+                ComponentType::F64 => (pod_read_unaligned::<f64>(bytes) as f32, 3e-7),
+                // llvmpipe divides by 65,535.
+                ComponentType::Fixed => (integer as f32 / 65536.0, 2e-5),
+                _ => (integer as f32, if size == 4 { 3e-7 } else { 0.0 }),
+            };
+            if is_float
+                && shaders::bits(value * (1.0 - error)) != shaders::bits(value * (1.0 + error))
+            {
+                return Err(Stop::Unknown);
             }
-            if format.scalar_type() == ScalarType::Float {
-                shaders::bits(value as f32)
-            } else {
-                value
+            *word = if is_float { shaders::bits(value) } else { integer };
+        }
+        Ok(words)
+    }
+
+    /// The divisors of the attributes of instances that Mesa converts.
+    fn converted_divisors(&self) -> Vec<u64> {
+        use ComponentType::{F64, Fixed, I32, U32};
+        let mut divisors = Vec::new();
+        for attrib in self.enabled().chain(&self.listed) {
+            let is_wide = matches!(attrib.format.component_type(), I32 | U32 | Fixed | F64);
+            let is_same = self.stride(attrib.binding) == 0;
+            let divisor = if is_same { u64::MAX } else { self.divisor(attrib) };
+            if is_wide && attrib.format.scalar_type() == ScalarType::Float && divisor != 0 {
+                divisors.push(divisor);
             }
-        })
+        }
+        divisors
     }
 }
 
@@ -218,21 +243,15 @@ impl Setting<'_> {
         let array = self.array;
         for input in self.inputs {
             for location in input.locations() {
-                let attrib = &array.attribs[location];
                 let constant =
                     array.constants.get(&location).or(self.pass_constants.get(&location));
-                let scalar = match constant {
-                    _ if attrib.enabled => attrib.format.scalar_type(),
-                    Some(constant) => constant.scalar,
-                    None => return Err(Stop::Refused("nothing feeds an input")),
+                let scalar = match (&array.feeds[location], constant) {
+                    (Some(attrib), _) => attrib.format.scalar_type(),
+                    (None, Some(constant)) => constant.scalar,
+                    (None, None) => return Err(Stop::Refused("nothing feeds an input")),
                 };
                 require(scalar == input.scalar, "an input has another class")?;
             }
-            let namesake = array.attribs.iter().enumerate().find_map(|(location, attrib)| {
-                let (name, column) = attrib.name.as_ref()?;
-                (attrib.enabled && name == input.name).then_some(location - column)
-            });
-            require(namesake.is_none_or(|at| at == input.location), "a field is misplaced")?;
         }
         let has_buffer = |attrib: &Attrib| array.bindings[attrib.binding].buffer.is_some();
         require(array.enabled().all(has_buffer), "an enabled attribute has no buffer")
@@ -273,12 +292,21 @@ impl Setting<'_> {
             return Err(Stop::TooLarge);
         }
 
+        let divisors = array.converted_divisors();
+        let is_mixed = divisors.iter().any(|&divisor| divisor != divisors[0]);
+        let is_clamped = !divisors.is_empty() && !is_indexed && instances > count;
+        let needs_split = (self.shares_divisors && is_mixed && instances > 1)
+            || (self.clamps_instances && is_clamped);
+        picture.may_be_refused |= needs_split && self.reads_instance;
+
         let base = i64::from(request.base_vertex);
         let mut vertices: Vec<i64> = range.clone().map(i64::from).collect();
         if is_indexed {
             vertices = self.indices(range, request)?;
             let is_within = |index: &i64| bounds.contains(&(*index as u32));
             require(vertices.iter().all(is_within), "an index is outside its bounds")?;
+            // ES need not take a greater index.
+            picture.may_be_refused |= self.is_es && vertices.iter().any(|&index| index >= 1 << 24);
             // Where offsets move in place of a base, they cannot move far.
             picture.may_be_refused |= base < 0 && !self.has_base_vertex;
         }
@@ -334,15 +362,15 @@ impl Setting<'_> {
         let mut words = Vec::new();
         for input in self.inputs {
             for location in input.locations() {
-                let attrib = &array.attribs[location];
                 let constant =
                     array.constants.get(&location).or(self.pass_constants.get(&location));
-                words.extend(match constant {
-                    Some(constant) if !attrib.enabled => constant.words,
-                    _ => array.fetch(attrib, element(attrib)),
+                words.extend(match &array.feeds[location] {
+                    Some(attrib) => array.fetch(attrib, element(attrib))?,
+                    None => constant.unwrap().words,
                 });
             }
         }
-        Ok(shaders::hash(self.salt, instance as u32, &words))
+        let instance = if self.reads_instance { instance as u32 } else { 0 };
+        Ok(shaders::hash(self.salt, instance, &words))
     }
 }

@@ -67,17 +67,21 @@ pub fn link(gl: &Context, shader: usize) -> Program {
         declarations += &format!("layout(location = {location}) in {glsl_type} {name};\n");
         reads += &read;
     }
+    let instance = if reads_instance(shader) { "uint(gl_InstanceID)" } else { "0u" };
     let vertex = format!(
         "{declarations}
          uniform uint salt;
          out mat2 next_m;
          uint hash;
-         uvec4 bits(vec4 v) {{ return floatBitsToUint(v) * uvec4(greaterThan(v, vec4(1e-30))); }}
+         uvec4 bits(vec4 v) {{
+             uvec4 kept = floatBitsToUint(min(v, 1e37)) >> {DROPPED_BITS}u;
+             return kept * uvec4(greaterThan(v, vec4(1e-30)));
+         }}
          void add(uint word) {{ hash = (hash ^ word) * 2654435761u; hash ^= hash >> 15; }}
          void add(uvec4 v) {{ add(v.x); add(v.y); add(v.z); add(v.w); }}
          void main() {{
              hash = salt;
-             add(uint(gl_InstanceID));
+             add({instance});
              {reads}
              next_m = mat2(uintBitsToFloat((uvec4(hash) >> uvec4(0, 1, 2, 3) & {MASK}u) + {LEAST}u));
              vec2 pixel = vec2(hash % {SIDE}u, {SIDE}u - 1u - hash / {SIDE}u % {SIDE}u);
@@ -97,6 +101,14 @@ pub fn captures(shader: usize) -> bool {
     !matches!(shader, 1 | 4)
 }
 
+/// Whether a shader hashes `gl_InstanceID`. A draw can be split for one that does not.
+pub fn reads_instance(shader: usize) -> bool {
+    !matches!(shader, 3 | 5 | 6)
+}
+
+/// The low bits of a float that are not hashed, since drivers round their conversions differently.
+const DROPPED_BITS: u32 = 14;
+
 /// These keep each captured byte within the range of `random_bytes`.
 const MASK: u32 = 0x3F3F_3F3F;
 const LEAST: u32 = 0x2020_2020;
@@ -108,7 +120,7 @@ pub fn captured(hash: u32) -> [u8; 16] {
 
 /// What the shader hashes of a float. A driver may flush the tiniest ones to zero.
 pub fn bits(value: f32) -> u32 {
-    if value > 1e-30 { value.to_bits() } else { 0 }
+    if value > 1e-30 { value.min(1e37).to_bits() >> DROPPED_BITS } else { 0 }
 }
 
 pub fn hash(salt: u32, instance: u32, words: &[u32]) -> u32 {

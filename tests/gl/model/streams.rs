@@ -12,7 +12,7 @@ use super::{
     draws::{some_range, some_request},
     edits::some_location,
     passes::{AnyConstant, with_constant},
-    pools::{is_whole, random_mesh},
+    pool::{is_whole, random_mesh},
     predict::{Extent, Request, Stop},
     setup::Setup,
     shaders::SHADERS,
@@ -70,7 +70,14 @@ fn push_to(world: &mut World, rng: &mut Rng, number: usize) {
     let batch = if is_indexed {
         let is_valid = is_whole(&bytes, &indices, model.restart.then_some(RESTART));
         let call = format!("{call}, {})", brief(&indices));
-        stage.expect(is_valid, call, || stream.push_indexed(gl, &corners, &narrow(&indices)))
+        match MeshData::indexed(&corners, &narrow(&indices)) {
+            Ok(data) if rng.bool() => {
+                let data = data.with_primitive(Primitive::Points);
+                stage.expect(true, call + ", as data", || stream.push_data(gl, &data))
+            }
+            _ => stage
+                .expect(is_valid, call, || stream.push_indexed(gl, &corners, &narrow(&indices))),
+        }
     } else if rng.bool() {
         stage.expect(true, call + ", by an iterator)", || stream.push_iter(gl, corners))
     } else {

@@ -15,12 +15,12 @@ use super::{
     data::*,
     lists::Lists,
     passes::Guard,
-    pools::{AnyPool, Pool, with_pool},
+    pool::{AnyPool, Pool, with_pool},
     predict::{Prediction, Stop},
     shaders::{SHADERS, link, pixel},
     streams::Streamed,
 };
-use crate::rig::{Rig, SIDE, calls, changes};
+use crate::rig::{Rig, SIDE, changes};
 
 /// How much of what was tried was worth trying.
 #[derive(Default)]
@@ -47,6 +47,8 @@ impl fmt::Display for Tally {
 pub struct Stage<'a> {
     pub gl: &'a Rig,
     pub programs: RefCell<Vec<Program>>,
+    /// A program that chooses level 0 for each object of a scene, where the GPU can choose.
+    pub first_level: Option<Program>,
     pub tally: Tally,
     log: RefCell<Vec<String>>,
 }
@@ -59,9 +61,15 @@ impl<'a> Stage<'a> {
             gl.raw().Enable(sys::BLEND);
             gl.raw().BlendFunc(sys::ONE, sys::ONE);
         }
+        let first_level = || {
+            let vertex = "flat out uint level; void main() { level = 0u; }";
+            let builder = ProgramBuilder::without_fragment(vertex);
+            builder.capture(&u32::layout(), "level").build(gl).unwrap()
+        };
         Self {
             gl,
             programs: RefCell::new(programs),
+            first_level: gl.supports(Capability::ComputeShaders).then(first_level),
             tally: Tally::default(),
             log: RefCell::default(),
         }
@@ -79,9 +87,8 @@ impl<'a> Stage<'a> {
     /// Makes a call. If it is refused, it must have changed nothing in GL.
     pub fn attempt<T>(&self, call: String, work: impl FnOnce() -> Result<T, Error>) -> Option<T> {
         self.note(call);
-        let mut result = None;
-        let made = calls(|| result = Some(work()));
-        match result? {
+        let (result, mut made) = changes(work);
+        match result {
             Ok(value) => {
                 increment(&self.tally.accepted);
                 Some(value)
@@ -89,7 +96,6 @@ impl<'a> Stage<'a> {
             Err(error) => {
                 increment(&self.tally.refused);
                 self.note(format!("    refused: {error}"));
-                let mut made = changes(made);
                 // What was dropped earlier is deleted at the context's next use.
                 made.retain(|name| !name.starts_with("glDelete"));
                 assert_eq!(made, [""; 0], "a refused call reached GL");
@@ -193,7 +199,10 @@ impl Slot {
         let (mesh, indices) = if rng.u32(..4) == 0 {
             (Mesh::new(gl, &corners), None)
         } else {
-            let mesh = Mesh::indexed(gl, &corners, &narrow::<u16>(&values));
+            let mesh = match MeshData::indexed(&corners, &narrow::<u16>(&values)) {
+                Ok(data) if rng.bool() => Mesh::from_data(gl, &data),
+                _ => Mesh::indexed(gl, &corners, &narrow::<u16>(&values)),
+            };
             (mesh, Some(Indices { contents: shared(values), restart_index }))
         };
         let vertices = shared(bytes);

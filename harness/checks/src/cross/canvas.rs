@@ -5,7 +5,7 @@
 
 use std::{ops::Range, rc::Rc};
 
-use glattrib::{Error, Pass, Program, UniformLocation};
+use glattrib::{Capability, Context, Error, Pass, Program, UniformLocation};
 
 use super::{Case, programs::InputType, subject::Subject};
 use crate::{Report, report::Fetch};
@@ -126,7 +126,13 @@ impl<'a> Canvas<'a> {
         for word in 0..words {
             let row_and_word = [(first_row + word) as i32, word as i32];
             self.program.set_uniform(gl, self.row_and_word, row_and_word)?;
-            draw(&mut pass, &self.program)?;
+            match draw(&mut pass, &self.program) {
+                Err(error) if needs_indirect(gl, &error) => {
+                    self.report.refused += 1;
+                    return Ok(());
+                }
+                result => result?,
+            }
         }
         self.pending.push(Pending { case: self.case(), what: what.to_owned(), first_row, points });
         Ok(())
@@ -197,4 +203,9 @@ impl<'a> Canvas<'a> {
         let read = self.input.decode(words);
         self.report.compare(case.tuple, self.subject.codes(sample), &read, Some(fetch))
     }
+}
+
+/// Whether a draw was refused because it can be neither indirect nor, as it reads `gl_InstanceID`, split.
+fn needs_indirect(gl: &Context, error: &Error) -> bool {
+    !gl.supports(Capability::DrawIndirect) && error.to_string().contains("mesa-clamped-conversion")
 }

@@ -4,7 +4,7 @@ use std::{ops::RangeInclusive, ptr};
 
 use glattrib::sys;
 
-use super::{Driver, Rule, Verdict, buffers::Buffer, foul};
+use super::{Driver, Feedback, Rule, Verdict, buffers::Buffer, foul};
 
 /// One draw, or one entry of a multi-draw.
 #[derive(Clone, Copy)]
@@ -49,7 +49,12 @@ unsafe fn entry<T: Copy>(address: i64, index: i64) -> T {
 /// # Safety
 ///
 /// The lists of a multi-draw hold as many entries as it says.
-pub unsafe fn decode(driver: &Driver, name: &str, arguments: &[i64]) -> Verdict<DrawCall> {
+pub unsafe fn decode(
+    driver: &Driver,
+    feedback: &Feedback,
+    name: &str,
+    arguments: &[i64],
+) -> Verdict<DrawCall> {
     let mode = arguments[0] as u32;
     let mut call = DrawCall { mode, index_type: None, index_hint: None, draws: Vec::new() };
     // The calls of a family add their arguments at the end, so a short one lacks only defaults.
@@ -142,6 +147,24 @@ pub unsafe fn decode(driver: &Driver, name: &str, arguments: &[i64]) -> Verdict<
             call.index_type = Some(index_type as u32);
             call.draws = commands(driver, call.index_type, offset, or(3, 1), or(4, 0))?;
         }
+        ("MultiDrawArraysIndirectCount", &[_, offset, count_offset, most, stride]) => {
+            call.draws =
+                commands(driver, None, offset, count_at(driver, count_offset)?.min(most), stride)?;
+        }
+        (
+            "MultiDrawElementsIndirectCount",
+            &[_, index_type, offset, count_offset, most, stride],
+        ) => {
+            call.index_type = Some(index_type as u32);
+            let count = count_at(driver, count_offset)?.min(most);
+            call.draws = commands(driver, call.index_type, offset, count, stride)?;
+        }
+        ("DrawTransformFeedback", &[_, object]) => {
+            let Some(most) = feedback.most_captured_by(object as u32) else {
+                return foul(Rule::BadCall, "that object has captured nothing".into());
+            };
+            call.draws.push(plain(0, most as i64));
+        }
         _ => return foul(Rule::BadCall, "the referee cannot tell what this call fetches".into()),
     }
 
@@ -149,6 +172,16 @@ pub unsafe fn decode(driver: &Driver, name: &str, arguments: &[i64]) -> Verdict<
         return foul(Rule::BadCall, "a start or a count is negative".into());
     }
     Ok(call)
+}
+
+/// The number of commands that the bound parameter buffer gives.
+fn count_at(driver: &Driver, offset: i64) -> Verdict<i64> {
+    let name = driver.integer(sys::PARAMETER_BUFFER_BINDING);
+    let buffer = Buffer::look_at(driver, name, "the count of commands", Rule::CommandRange)?;
+    match buffer.read(driver, offset as u64, 4) {
+        Some(bytes) => Ok(u32::from_ne_bytes(std::array::from_fn(|byte| bytes[byte])).into()),
+        None => foul(Rule::CommandRange, format!("the count lies beyond buffer {name}")),
+    }
 }
 
 /// The draws that the bound indirect buffer holds.

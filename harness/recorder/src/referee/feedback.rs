@@ -1,6 +1,6 @@
 //! Transform feedback: its targets have room, and the draw does not read them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use glattrib::sys;
 
@@ -19,6 +19,8 @@ pub struct Feedback {
     written: u64,
     /// The programs whose geometry or tessellation stage decides how many vertices come out.
     amplifying: HashSet<u32>,
+    /// The vertices that each feedback object last had room for. GL has no query for how many it wrote.
+    room_by_object: HashMap<u32, u64>,
 }
 
 /// How many vertices feedback writes for a run of vertices, as separate primitives.
@@ -89,6 +91,10 @@ impl Feedback {
         self.written = 0;
     }
 
+    pub fn most_captured_by(&self, object: u32) -> Option<u64> {
+        self.room_by_object.get(&object).copied()
+    }
+
     /// A program's shaders may be detached once it is linked.
     pub fn note_link(&mut self, driver: &Driver, program: u32) {
         if has_amplifying_shader(driver, program) {
@@ -130,6 +136,10 @@ impl Feedback {
             let range = driver.size_at(sys::TRANSFORM_FEEDBACK_BUFFER_SIZE, index);
             if range != 0 {
                 room = room.min(range);
+            }
+            if driver.has_feedback_objects {
+                self.room_by_object
+                    .insert(driver.integer(sys::TRANSFORM_FEEDBACK_BINDING), room / stride);
             }
             if total > room / stride {
                 let message = format!(

@@ -125,6 +125,31 @@ pub fn begin_context() {
     });
 }
 
+/// The queries for the context's bindings, each with the name that it gives now.
+pub fn bindings() -> Vec<(u32, u32)> {
+    let queries = [
+        sys::VERTEX_ARRAY_BINDING,
+        sys::CURRENT_PROGRAM,
+        sys::ARRAY_BUFFER_BINDING,
+        sys::ELEMENT_ARRAY_BUFFER_BINDING,
+        sys::COPY_READ_BUFFER_BINDING,
+        sys::COPY_WRITE_BUFFER_BINDING,
+        sys::TRANSFORM_FEEDBACK_BUFFER_BINDING,
+    ];
+    if crate::unwrapped("glGetIntegerv").is_null() {
+        return Vec::new();
+    }
+    with_referee(|referee| {
+        let driver = referee.driver.get_or_insert_with(Driver::load);
+        let mut bindings = queries.map(|query| (query, driver.integer(query))).to_vec();
+        if driver.has_attrib_binding {
+            let query = sys::DRAW_INDIRECT_BUFFER_BINDING;
+            bindings.push((query, driver.integer(query)));
+        }
+        bindings
+    })
+}
+
 /// Says that a function has been loaded anew.
 pub(crate) fn reload() {
     with_referee(|referee| referee.driver = None);
@@ -179,10 +204,14 @@ impl Referee {
             return foul(Rule::NoVertexArray, "no vertex array is bound".into());
         }
         // SAFETY: the caller's contract.
-        let call = unsafe { draws::decode(driver, name, arguments) }?;
+        let call = unsafe { draws::decode(driver, &self.feedback, name, arguments) }?;
         let arrays = arrays::enabled(driver)?;
         let program = driver.integer(sys::CURRENT_PROGRAM);
-        inputs::check(driver, program, &arrays, &self.current_values)?;
+        // Without a vertex no input is read. Only WebGL checks their types all the same.
+        let has_vertices = call.draws.iter().any(|draw| draw.count > 0);
+        if has_vertices || cfg!(target_arch = "wasm32") {
+            inputs::check(driver, program, &arrays, &self.current_values)?;
+        }
 
         let mut sources: Vec<u32> = arrays.iter().map(|array| array.buffer.name).collect();
         let mut element_buffer = None;
