@@ -1,5 +1,8 @@
 //! The route does not change the result: the same data gives a shader the same inputs and built-ins, or
-//! the same refusal, from a mesh, a pool or a stream, and with its instances attached or in a list.
+//! the same refusal, from a mesh, a pool or a stream, and with its instances attached, in a list or in a
+//! scene.
+
+mod scenes;
 
 use std::mem::discriminant;
 
@@ -66,6 +69,7 @@ struct Case {
     /// The inputs that the pass has a constant for.
     constants: Vec<String>,
     reads_vertex_id: bool,
+    reads_instance_id: bool,
 }
 
 impl Case {
@@ -116,12 +120,19 @@ impl Case {
             inputs,
             constants,
             reads_vertex_id: rng.u32(..3) == 0,
+            reads_instance_id: true,
         }
     }
 
     fn link(&self, gl: &Context) -> Program {
         let mut declarations = String::new();
-        let mut reads = String::from(if self.reads_vertex_id { "add(gl_VertexID);" } else { "" });
+        let mut reads = String::new();
+        if self.reads_instance_id {
+            reads += "add(gl_InstanceID);";
+        }
+        if self.reads_vertex_id {
+            reads += "add(gl_VertexID);";
+        }
         for (name, location) in &self.inputs {
             let qualifier = location.map_or(String::new(), |at| format!("layout(location = {at})"));
             declarations += &format!("{qualifier} in float {name};\n");
@@ -132,7 +143,7 @@ impl Case {
              int hash = 0;
              void add(int value) {{ hash = (hash * 31 + value) % {}; }}
              void main() {{
-                 add(gl_InstanceID); {reads}
+                 {reads}
                  gl_Position = vec4((vec2(hash % {SIDE}, hash / {SIDE}) + 0.5) * 2.0 / {SIDE}.0 - 1.0, 0, 1);
                  gl_PointSize = 1.0;
              }}",
@@ -146,7 +157,8 @@ impl Case {
         let mut pixels = Vec::new();
         for instance in 0..self.instances.len() {
             for &index in &self.indices {
-                let mut values = vec![instance];
+                let mut values = Vec::new();
+                values.extend(if self.reads_instance_id { Some(instance) } else { None });
                 values.extend(if self.reads_vertex_id { Some(usize::from(index)) } else { None });
                 for (name, location) in &self.inputs {
                     let field = self
@@ -286,6 +298,11 @@ impl Case {
             });
             let ranges = attached_ids.map(|id| (id, 0..count));
             watch("a pool, attached", &|pass| attached_pool.draw_instanced(pass, program, &ranges));
+            let scenery =
+                scenes::Scenery { gl, program, pool: &pool, mesh: ids[0], empty_mesh: ids[1] };
+            for (route, draw) in scenes::routes(self, scenery)? {
+                watch(route, &draw);
+            }
         }
         Ok(outcomes)
     }
@@ -299,8 +316,14 @@ fn every_route_gives_the_same_inputs_or_the_same_refusal() {
     rigs.push(rigs[0].sibling(bare().workaround(Workaround::AngleBusyBuffer, true)));
     let plots: Vec<Plot> = rigs.iter().map(Plot::of_x).collect();
     let (mut drawn, mut refused, mut predicted) = (0, 0, 0);
-    for seed in 0..120 {
-        let case = Case::random(&mut Rng::with_seed(seed));
+    let mut drawn_in_any_order = 0;
+    for seed in 0..180 {
+        let mut case = Case::random(&mut Rng::with_seed(seed));
+        // Only a program that reads no built-in can take every route.
+        if seed >= 120 {
+            case.reads_vertex_id = false;
+            case.reads_instance_id = false;
+        }
         let path = seed as usize % rigs.len();
         let outcomes = case.outcomes(&rigs[path], &plots[path]).unwrap();
         let (_, first) = &outcomes[0];
@@ -319,10 +342,12 @@ fn every_route_gives_the_same_inputs_or_the_same_refusal() {
             continue;
         };
         drawn += usize::from(!pixels.is_empty());
+        drawn_in_any_order += usize::from(!pixels.is_empty() && !case.reads_instance_id);
         if let Some(expected) = case.pixels_by_name() {
             assert_eq!(*pixels, expected, "seed {seed}: {case:?}");
             predicted += usize::from(!pixels.is_empty());
         }
     }
     assert!(drawn > 25 && predicted > 15 && refused > 10, "{drawn} {predicted} {refused}");
+    assert!(drawn_in_any_order > 10, "{drawn_in_any_order}");
 }

@@ -19,7 +19,7 @@ fn rigs() -> Vec<Rig> {
     rigs
 }
 
-fn can_choose(gl: &Context) -> bool {
+pub fn can_choose(gl: &Context) -> bool {
     gl.supports(Capability::ComputeShaders) && gl.supports(Capability::DrawIndirect)
 }
 
