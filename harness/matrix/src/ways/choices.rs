@@ -1,8 +1,10 @@
-//! A kept scene in which the GPU chooses, from a number for each object, which ones to draw.
+//! A kept scene in which the GPU chooses which objects to draw: from a buffer of numbers, or by a program.
 
 use std::{ffi::CString, ptr};
 
-use glattrib::{Api, Context, Scene, VertexBuffer, sys, sys::SHADER_STORAGE_BUFFER};
+use glattrib::{
+    Api, Context, ProgramBuilder, Scene, Vertex, VertexBuffer, sys, sys::SHADER_STORAGE_BUFFER,
+};
 
 use super::{
     MESHES, Setting, Sides,
@@ -11,10 +13,12 @@ use super::{
 };
 use crate::{
     Result,
+    content::Instance,
     raw::{self, Has, at},
 };
 
 /// The expert's shader, which trusts its tables. An object's place holds its command and its first instance.
+/// The macro `IS_CHOSEN` comes before it.
 const SORT: &str = "
     layout(local_size_x = 64) in;
     layout(std430, binding = 0) readonly buffer Choices { uint choices[]; };
@@ -24,12 +28,24 @@ const SORT: &str = "
     layout(std430, binding = 4) readonly buffer Places { uvec2 places[]; };
     void main() {
         uint object = gl_GlobalInvocationID.x;
-        if (object < uint(places.length()) && choices[object] == 0u) {
+        if (object < uint(places.length()) && IS_CHOSEN) {
             uint target = places[object].y + atomicAdd(commands[5u * places[object].x + 1u], 1u);
             sorted[2u * target] = objects[2u * object];
             sorted[2u * target + 1u] = objects[2u * object + 1u];
         }
     }";
+
+/// Hides the objects in the upper rows.
+const CULL: &str =
+    "in vec4 place; flat out uint level; void main() { level = uint(place.y > 0.3); }";
+
+/// What tells the twin's shader whether to draw an object.
+#[derive(Clone, Copy)]
+enum Chooser {
+    Buffer,
+    /// An expert puts the test of [`CULL`] into the shader that sorts, and so needs no capture.
+    Test,
+}
 
 /// The GL names of a scene's program and buffers.
 struct RawScene {
@@ -48,7 +64,7 @@ fn choice(mesh: usize) -> u32 {
     u32::from(mesh % 3 == 0)
 }
 
-pub fn of_a_scene(setting: Setting<'_>) -> Result<Sides<'_>> {
+pub fn from_a_buffer(setting: Setting<'_>) -> Result<Sides<'_>> {
     let gl = setting.gl;
     let (pool, ids) = pool(gl, MESHES)?;
     let mut scenes = Vec::new();
@@ -74,12 +90,43 @@ pub fn of_a_scene(setting: Setting<'_>) -> Result<Sides<'_>> {
         }
         Ok(())
     };
-    Sides::new(ours, twin(setting)?)
+    Sides::new(ours, twin(setting, Chooser::Buffer)?)
 }
 
-fn twin(setting: Setting<'_>) -> Result<impl FnMut() + '_> {
+pub fn by_a_program(setting: Setting<'_>) -> Result<Sides<'_>> {
+    let gl = setting.gl;
+    let (pool, ids) = pool(gl, MESHES)?;
+    let cull = ProgramBuilder::without_fragment(CULL)
+        .layouts(&Instance::layout())
+        .capture(&u32::layout(), "level")
+        .build(gl)?;
+    let mut scenes = Vec::new();
+    for (program, objects) in objects(setting) {
+        let mut scene = Scene::new(gl)?;
+        for (mesh, value) in objects {
+            scene.add(ids[mesh], value)?;
+        }
+        scenes.push((program, scene));
+    }
+    let ours = move || {
+        let mut pass = gl.pass();
+        for (program, scene) in &mut scenes {
+            scene.upload(gl, &pool)?;
+            scene.choose(&mut pass, &cull, &pool)?;
+            scene.draw_chosen(&mut pass, program, &pool)?;
+        }
+        Ok(())
+    };
+    Sides::new(ours, twin(setting, Chooser::Test)?)
+}
+
+fn twin(setting: Setting<'_>, chooser: Chooser) -> Result<impl FnMut() + '_> {
     let has = Has::of(setting.gl);
-    let sort = link_sort(setting.gl)?;
+    let sort = link_sort(setting.gl, chooser)?;
+    let unused_bindings = match chooser {
+        Chooser::Buffer => 0,
+        Chooser::Test => 1,
+    };
     let array = raw_pool(setting.gl, MESHES);
     let scenes = raw_scenes(setting, has);
     let gl = setting.gl.sys();
@@ -93,7 +140,7 @@ fn twin(setting: Setting<'_>) -> Result<impl FnMut() + '_> {
             gl.BindBuffer(sys::COPY_READ_BUFFER, scene.template);
             gl.BindBuffer(sys::DRAW_INDIRECT_BUFFER, commands);
             gl.CopyBufferSubData(sys::COPY_READ_BUFFER, sys::DRAW_INDIRECT_BUFFER, 0, 0, bytes);
-            for (point, buffer) in (0..).zip(scene.buffers) {
+            for (point, buffer) in (0..).zip(scene.buffers).skip(unused_bindings) {
                 gl.BindBufferBase(SHADER_STORAGE_BUFFER, point, buffer);
             }
             gl.UseProgram(sort);
@@ -149,9 +196,14 @@ fn raw_scenes(setting: Setting<'_>, has: Has) -> Vec<RawScene> {
     scenes
 }
 
-fn link_sort(context: &Context) -> Result<u32> {
+fn link_sort(context: &Context, chooser: Chooser) -> Result<u32> {
     let version = if context.info().api == Api::Gl { "430 core" } else { "310 es" };
-    let source = CString::new(format!("#version {version}\n{SORT}"))?;
+    let is_chosen = match chooser {
+        Chooser::Buffer => "choices[object] == 0u",
+        Chooser::Test => "objects[2u * object].y <= 0.3",
+    };
+    let source =
+        CString::new(format!("#version {version}\n#define IS_CHOSEN {is_chosen}\n{SORT}"))?;
     let gl = context.sys();
     unsafe {
         let program = gl.CreateProgram();

@@ -142,7 +142,8 @@ ways! {
     "multi-draw": Entry, PLAIN, lists::of_ranges;
     "frame-scene": Entry, INSTANCED, scenes::of_a_frame;
     "kept-scene": Entry, INSTANCED, scenes::kept;
-    "chosen-scene": Entry, INSTANCED, choices::of_a_scene, ComputeShaders, DrawIndirect;
+    "chosen-scene": Entry, INSTANCED, choices::from_a_buffer, ComputeShaders, DrawIndirect;
+    "culled-scene": Entry, LINKED_INSTANCED, choices::by_a_program, ComputeShaders, DrawIndirect;
     "captured": Draw, PLAIN, |setting| captures::drawn(setting, false);
     "gpu-counted": Draw, PLAIN, |setting| captures::drawn(setting, true), FeedbackDraw;
     "capture": Capture, &[Shader::Capturing], captures::small;
