@@ -12,15 +12,23 @@ need_packages() {
     echo "No apt here. If what follows fails, install your system's equivalents of: $*" >&2
     return 0
   fi
-  with_dpkg_locked install_missing "$@"
+  with_folder_locked /var/lib/dpkg install_missing "$@"
 }
 
-# with_dpkg_locked COMMAND...
-# Scripts run side by side, and none may see a package that another has half installed.
-with_dpkg_locked() (
-  exec 8</var/lib/dpkg
+# need_program PROGRAM PACKAGE
+# Installs the package, unless the program is there already, from wherever it came.
+need_program() {
+  local find=(command -v "$1")
+  [ ! -d /var/lib/dpkg ] || find=(with_folder_locked /var/lib/dpkg "${find[@]}")
+  "${find[@]}" >/dev/null || need_packages "$2"
+}
+
+# with_folder_locked FOLDER COMMAND...
+# Scripts run side by side, and none may see what another has half installed, or install it again.
+with_folder_locked() (
+  exec 8<"$1"
   flock 8
-  "$@" 8<&-
+  "${@:2}" 8<&-
 )
 
 install_missing() {

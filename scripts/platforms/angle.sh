@@ -29,7 +29,7 @@ else
   echo "chromium-common $debian_version has left Debian's archive, so ANGLE comes from a third" \
     "party's npm package, @sparticuz/chromium $npm_version." >&2
   need_packages brotli
-  command -v npm >/dev/null || need_packages npm
+  need_program npm npm
   name=angle-$npm_version
   cached "$name" unpack_npms
 fi

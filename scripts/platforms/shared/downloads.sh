@@ -58,7 +58,7 @@ unpack_debian() {
     echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $source main"
   done | uniq >"$state/sources.list"
   if [ "$architecture" = "$(dpkg --print-architecture)" ]; then
-    with_dpkg_locked cp /var/lib/dpkg/status "$state/status"
+    with_folder_locked /var/lib/dpkg cp /var/lib/dpkg/status "$state/status"
   else
     touch "$state/status"
   fi

@@ -13,7 +13,7 @@ need_rust_target() {
   export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=0
 
   if [ -z "${GLATTRIB_BUILD_STD:-}" ]; then
-    if has_std "$triple" || timeout 300 rustup target add "$triple"; then
+    if with_folder_locked "$(rustc --print sysroot)" add_missing_std "$triple"; then
       return
     fi
     echo "rustup cannot add $triple, so its standard library is built from source." >&2
@@ -23,6 +23,11 @@ need_rust_target() {
   cached "sysroot-$version-$triple" build_sysroot "$triple" "$CACHE/rust-src-$version/library"
   export "${prefix}_RUSTFLAGS=--sysroot=$CACHE/sysroot-$version-$triple"
   export "${prefix}_RUSTDOCFLAGS=--sysroot=$CACHE/sysroot-$version-$triple"
+}
+
+# rustup takes no lock of its own, and fails if it runs twice at once.
+add_missing_std() {
+  has_std "$1" || timeout 300 rustup target add "$1"
 }
 
 has_std() {

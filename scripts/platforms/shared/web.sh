@@ -5,7 +5,7 @@ WEB_TARGET=wasm32-unknown-unknown
 # After this, `cargo build --target $WEB_TARGET` works, and `page.mjs` finds the bindings' generator.
 need_web_tools() {
   local version
-  command -v node >/dev/null || need_packages nodejs
+  need_program node nodejs
   need_rust_target $WEB_TARGET
   # The generator must have exactly the version of the crate.
   version=$(grep -A1 '^name = "wasm-bindgen"$' Cargo.lock | sed -n 's/^version = "\(.*\)"/\1/p')
@@ -32,8 +32,8 @@ END
 # After this, `browser.mjs` finds Chromium and the library that drives it.
 need_browser() {
   local version=24.31.0
-  command -v chromium >/dev/null || need_packages chromium
-  command -v npm >/dev/null || need_packages npm
+  need_program chromium chromium
+  need_program npm npm
   cached "puppeteer-$version" npm install --silent --ignore-scripts --prefix . "puppeteer-core@$version"
   GLATTRIB_CHROMIUM=$(command -v chromium)
   export GLATTRIB_CHROMIUM GLATTRIB_PUPPETEER=$CACHE/puppeteer-$version
