@@ -4,14 +4,12 @@ use std::{collections::BTreeMap, fmt, marker::PhantomData};
 
 use crate::{
     convert::{Fit, FittedField, typed_vertices, zeroed_vertices},
-    driver::Primitive,
+    driver::{MAX_COUNT, Primitive},
     layout::{Layout, Vertex},
     pack::{self, IndexScan, PackError},
     types::IndexValue,
 };
 
-/// The most vertices or indices: GL counts them in an `i32`.
-const MOST_ELEMENTS: usize = i32::MAX as usize;
 /// The widest vertex. Drivers stop at 2,048 bytes or so, and each vertex here has all its padding.
 const MOST_STRIDE: usize = 1 << 16;
 
@@ -202,7 +200,7 @@ impl<V: Vertex, I: IndexValue> MeshData<V, I> {
         indices: Vec<J>,
         restarts: bool,
     ) -> Result<MeshData<V, J>, PackError> {
-        check_limit("the number of indices", indices.len(), MOST_ELEMENTS)?;
+        check_limit("the number of indices", indices.len(), MAX_COUNT as usize)?;
         let vertices = self.vertex_count();
         let scan = IndexScan::of(&indices);
         if scan.span.end(restarts) > vertices as u64 {
@@ -307,7 +305,7 @@ impl<V, I> fmt::Debug for MeshData<V, I> {
 
 fn check_vertices(layout: &Layout, count: usize) -> Result<(), PackError> {
     check_limit("the stride in bytes", layout.stride(), MOST_STRIDE)?;
-    check_limit("the number of vertices", count, MOST_ELEMENTS)
+    check_limit("the number of vertices", count, MAX_COUNT as usize)
 }
 
 fn check_limit(what: &'static str, value: usize, limit: usize) -> Result<(), PackError> {

@@ -3,8 +3,8 @@
 use super::Array;
 use crate::{
     capability::Capability,
-    context::{Context, DrawLimits, Flags, IndexRange, MAX_COUNT, PipelineKey},
-    driver::{IN_BROWSER, Topology, Workaround},
+    context::{Context, DrawLimits, Flags, IndexRange, PipelineKey},
+    driver::{IN_BROWSER, MAX_COUNT, Topology, Workaround},
     types::IndexType,
     wiring::Wiring,
 };

@@ -1,11 +1,7 @@
 use std::{fmt, ops::Range};
 
 use super::{Staging, Storage};
-use crate::{
-    context::{Context, MAX_COUNT},
-    error::Error,
-    layout::Layout,
-};
+use crate::{context::Context, driver::MAX_COUNT, error::Error, layout::Layout};
 
 /// A list of instances, for [`Pass::instanced`](crate::Pass::instanced).
 ///

@@ -17,9 +17,6 @@ use crate::{
     wiring::Signature,
 };
 
-/// GL counts in `GLsizei`.
-pub(crate) const MAX_COUNT: u32 = i32::MAX as u32;
-
 /// All that a draw reads of an array, in one cache line.
 ///
 /// Any change to the array or to its buffers makes the limits stale. Their `pipeline` then matches no
@@ -39,7 +36,7 @@ pub(crate) struct DrawLimits {
     pub index_bytes: u32,
     /// The number of indices, or without them the number of vertices. 0 if GL could not count them.
     pub count: u32,
-    /// The vertices that every enabled attribute has, up to [`MAX_COUNT`].
+    /// The vertices that every enabled attribute has, up to [`MAX_COUNT`](crate::driver::MAX_COUNT).
     pub vertices: u32,
     /// The values in the whole index buffer.
     pub indices: IndexRange,

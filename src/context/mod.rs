@@ -23,7 +23,7 @@ pub use guard::StateGuard;
 pub(crate) use holders::{Holder, Holders, ListBuffers, MARKED};
 pub use index::{AttribIndex, BindingIndex};
 pub(crate) use limits::{
-    DrawLimits, Flags, IndexRange, LimitsEntry, LimitsPointer, LimitsTable, MAX_COUNT, PipelineKey,
+    DrawLimits, Flags, IndexRange, LimitsEntry, LimitsPointer, LimitsTable, PipelineKey,
 };
 pub(crate) use locations::{Claim, Locations};
 pub(crate) use pass_state::{PassConstants, PassState};

@@ -5,6 +5,9 @@ use std::ptr;
 use super::{Api, Driver, Restart, Topology};
 use crate::{capability::Capability, sys, types::IndexType};
 
+/// GL counts in `GLsizei`.
+pub(crate) const MAX_COUNT: u32 = i32::MAX as u32;
+
 /// The arguments of one draw. Every count fits an `i32`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct DrawCall {

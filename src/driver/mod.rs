@@ -48,7 +48,7 @@ pub(crate) use buffer::{BufferKind, Fence, Usage};
 pub(crate) use current_value::CurrentValue;
 #[cfg(feature = "headless")]
 pub(crate) use debug::inside_debug_callback;
-pub(crate) use draw::DrawCall;
+pub(crate) use draw::{DrawCall, MAX_COUNT};
 pub(crate) use draw_faults::DrawFaults;
 pub(crate) use features::Features;
 pub use features::Limits;

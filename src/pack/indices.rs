@@ -149,6 +149,13 @@ pub(crate) fn longest_restart_run<I: IndexValue>(indices: &[I]) -> u32 {
     runs.map(<[I]>::len).max().unwrap_or(0).try_into().unwrap_or(u32::MAX)
 }
 
+/// The index plus `distance`, unless it is all ones.
+#[inline]
+pub(crate) fn moved_index<I: IndexValue>(index: I, distance: u32) -> I {
+    let value: u32 = index.into();
+    if value == I::TYPE.restart_index() { index } else { I::truncate(value + distance) }
+}
+
 /// Whether every index is less than `end`, which costs less to learn than their span.
 #[inline(always)]
 pub(crate) fn all_below<I: IndexValue>(indices: &[I], end: I) -> bool {

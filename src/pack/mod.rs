@@ -38,7 +38,7 @@ pub use error::PackError;
 pub(crate) use extremes::Extremes;
 pub(crate) use floats::Codec;
 pub use floats::{Packable, decode, encode};
-pub(crate) use indices::{IndexScan, IndexSpan, all_below, longest_restart_run};
+pub(crate) use indices::{IndexScan, IndexSpan, all_below, longest_restart_run, moved_index};
 pub use indices::{narrow_indices, narrow_indices_with_restart};
 pub use octahedral::{OCTAHEDRAL_GLSL, OctahedralComponent, decode_octahedral, encode_octahedral};
 pub(crate) use octahedral::{fold_normal, fold_tangent};

@@ -9,8 +9,8 @@ use super::{
 use crate::{
     array::VertexArray,
     capability::Capability,
-    context::{CommandBuffer, Flags, MAX_COUNT, Run, Scratch},
-    driver::{ArrayBuffer, Command, DrawCall, DrawFaults, Ranges, Topology, Workaround},
+    context::{CommandBuffer, Flags, Run, Scratch},
+    driver::{ArrayBuffer, Command, DrawCall, DrawFaults, MAX_COUNT, Ranges, Topology, Workaround},
     error::Error,
     program::{Known, Program},
 };

@@ -15,7 +15,7 @@ use crate::{
     layout::Vertex,
     mesh::shared::{check_count, check_own_indices},
     mesh_data::MeshData,
-    pack::{IndexScan, IndexSpan},
+    pack::{IndexScan, IndexSpan, moved_index},
     types::IndexValue,
 };
 
@@ -452,9 +452,5 @@ fn add_to_indices<I: IndexValue>(indices: &[I], distance: u32) -> Cow<'_, [I]> {
     if distance == 0 {
         return indices.into();
     }
-    let restart = I::TYPE.restart_index();
-    let add = |&index: &I| {
-        if index.into() == restart { index } else { I::truncate(index.into() + distance) }
-    };
-    indices.iter().map(add).collect()
+    indices.iter().map(|&index| moved_index(index, distance)).collect()
 }

@@ -12,7 +12,7 @@ use crate::{
     layout::Vertex,
     mesh::{Batch, batch::FrameRange, shared::check_own_indices},
     mesh_data::MeshData,
-    pack::{IndexScan, IndexSpan, all_below},
+    pack::{IndexScan, IndexSpan, all_below, moved_index},
     types::IndexValue,
 };
 
@@ -152,20 +152,16 @@ impl<V: Vertex, I: IndexValue> Stream<V, I> {
             return Ok(self.batch(vertices, None, IndexRange::ANY));
         }
 
-        let restart = I::TYPE.restart_index();
-        let allowed = 0..u64::from(restart) + 1;
+        let allowed = 0..u64::from(I::TYPE.restart_index()) + 1;
         let limit = "the stream's index type; join fewer batches, or use `u32` indices";
         Error::check_limit("the number of joined vertices", vertices.count.into(), allowed, limit)?;
         let mut joined = std::mem::take(&mut self.joined_indices);
         joined.clear();
         for batch in batches {
             let distance = batch.vertices.first - first;
-            let moved = |index: I| {
-                if index.into() == restart { index } else { I::truncate(index.into() + distance) }
-            };
-            joined.extend(
-                batch.indices.into_iter().flat_map(|range| self.indices_of(range)).map(moved),
-            );
+            if let Some(range) = batch.indices {
+                joined.extend(self.indices_of(range).map(|index| moved_index(index, distance)));
+            }
         }
         let pushed = self.push_indices(gl, &joined);
         let values = IndexRange::of(IndexScan::of(&joined));
