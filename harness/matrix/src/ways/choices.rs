@@ -9,7 +9,7 @@ use glattrib::{
 use super::{
     MESHES, Setting, Sides,
     meshes::{pool, raw_pool},
-    scenes::{group, objects},
+    scenes::{group, kept_scenes, objects},
 };
 use crate::{
     Result,
@@ -100,14 +100,7 @@ pub fn by_a_program(setting: Setting<'_>) -> Result<Sides<'_>> {
         .layouts(&Instance::layout())
         .capture(&u32::layout(), "level")
         .build(gl)?;
-    let mut scenes = Vec::new();
-    for (program, objects) in objects(setting) {
-        let mut scene = Scene::new(gl)?;
-        for (mesh, value) in objects {
-            scene.add(ids[mesh], value)?;
-        }
-        scenes.push((program, scene));
-    }
+    let mut scenes = kept_scenes(setting, &ids)?;
     let ours = move || {
         let mut pass = gl.pass();
         for (program, scene) in &mut scenes {

@@ -1,6 +1,6 @@
 //! Objects of 200 meshes in no order: handed over in each frame, or kept.
 
-use glattrib::{FrameScene, Program, Scene, sys, sys::Gl};
+use glattrib::{FrameScene, MeshId, Program, Scene, sys, sys::Gl};
 
 use super::{
     MESHES, Setting, Sides,
@@ -24,6 +24,22 @@ pub fn objects<'a>(setting: Setting<'a>) -> Vec<(&'a Program, Vec<(usize, Instan
         shuffled(setting.items / scenes).map(object).collect()
     };
     setting.programs.iter().cycle().zip((0..scenes).map(of_scene)).collect()
+}
+
+/// A scene of each program's [`objects`].
+pub fn kept_scenes<'a>(
+    setting: Setting<'a>,
+    ids: &[MeshId],
+) -> Result<Vec<(&'a Program, Scene<Instance>)>> {
+    let mut scenes = Vec::new();
+    for (program, objects) in objects(setting) {
+        let mut scene = Scene::new(setting.gl)?;
+        for (mesh, value) in objects {
+            scene.add(ids[mesh], value)?;
+        }
+        scenes.push((program, scene));
+    }
+    Ok(scenes)
 }
 
 /// Sorts the objects by mesh, and gives each mesh that has any its command.
@@ -140,14 +156,7 @@ pub fn of_a_frame(setting: Setting<'_>) -> Result<Sides<'_>> {
 pub fn kept(setting: Setting<'_>) -> Result<Sides<'_>> {
     let gl = setting.gl;
     let (pool, ids) = pool(gl, MESHES)?;
-    let mut scenes = Vec::new();
-    for (program, objects) in objects(setting) {
-        let mut scene = Scene::new(gl)?;
-        for (mesh, value) in objects {
-            scene.add(ids[mesh], value)?;
-        }
-        scenes.push((program, scene));
-    }
+    let mut scenes = kept_scenes(setting, &ids)?;
     let ours = move || {
         let mut pass = gl.pass();
         for (program, scene) in &mut scenes {
