@@ -149,6 +149,11 @@ pub fn native_and_bare() -> [Rig; 2] {
     [native.sibling(bare()), native]
 }
 
+/// Whether the GPU can choose among a scene's objects.
+pub fn can_choose(gl: &Context) -> bool {
+    gl.supports(Capability::ComputeShaders) && gl.supports(Capability::DrawIndirect)
+}
+
 /// The names of the calls that `work` makes, without the shadow's queries or an ES suffix.
 pub fn calls<R>(work: impl FnOnce() -> R) -> Vec<String> {
     let name = |call: Call| call.name.trim_end_matches("EXT").trim_end_matches("OES").to_owned();

@@ -13,6 +13,7 @@ use super::{
     setup::Setup,
     world::{Owner, POOLS, World},
 };
+use crate::rig::can_choose;
 
 pub const ACTIONS: &[Action] = &[(6, draw)];
 
@@ -45,9 +46,7 @@ fn draw(world: &mut World, rng: &mut Rng) {
     if requests.len() < objects.len() {
         prediction = Err(Stop::Refused("a mesh was removed"));
     }
-    let can_choose =
-        gl.supports(Capability::ComputeShaders) && gl.supports(Capability::DrawIndirect);
-    let kind = rng.u32(..if can_choose { 3 } else { 2 });
+    let kind = rng.u32(..if can_choose(gl) { 3 } else { 2 });
     let has_one_element = setup
         .array
         .enabled()

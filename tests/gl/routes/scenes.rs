@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, pod_read_unaligned};
 use glattrib::*;
 
 use super::Case;
-use crate::scenes::can_choose;
+use crate::rig::can_choose;
 
 pub type Route<'a> = (&'static str, Box<dyn Fn(&mut Pass) -> Result<(), Error> + 'a>);
 
