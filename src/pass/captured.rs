@@ -39,7 +39,7 @@ impl Pass<'_> {
                 }
             }
         }
-        self.view().find_any_captured(array, draw.with_extent(draw.extent()))
+        self.view().find_any_captured(array, draw)
     }
 
     #[inline(never)]

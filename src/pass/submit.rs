@@ -46,7 +46,7 @@ impl Pass<'_> {
             return Ok(());
         }
         unlikely();
-        self.view().submit_slowly(program, array, subject, draw.with_extent(draw.extent()))
+        self.view().submit_slowly(program, array, subject, draw)
     }
 
     /// Makes the draw that `find` gives if the quick checks let it through, and otherwise changes nothing.
