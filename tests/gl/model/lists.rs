@@ -34,6 +34,8 @@ enum Source {
     Range(Buffer<u8>, Range<usize>),
     Tints(Batch),
     Places(Batch),
+    /// All but the first of the places in a buffer of bytes, which goes with the list.
+    Bytes(VertexBuffer<u8>, Layout),
     /// A scene brings the instances itself.
     Scene,
 }
@@ -70,7 +72,7 @@ impl List {
     /// A list of `len` instances, or of fewer if its buffer ends sooner.
     fn single(world: &mut World, rng: &mut Rng, len: usize) -> Self {
         let World { stage, gl, .. } = *world;
-        match rng.u32(..4) {
+        match rng.u32(..5) {
             0 => {
                 let bytes = random_bytes(rng, len * size_of::<Tint>());
                 let work = || world.lists.tints.push(gl, &pod_collect_to_vec(&bytes));
@@ -82,6 +84,13 @@ impl List {
                 let work = || world.lists.places.push_iter(gl, bytes.iter().copied());
                 let batch = stage.expect(true, format!("list = {len} x Place, pushed"), work);
                 Self::with(Source::Places(batch.unwrap()), &shared(bytes), &Place::layout(), 0..len)
+            }
+            2 => {
+                let bytes = random_bytes(rng, (len + 1) * size_of::<Place>());
+                let work = || VertexBuffer::new(gl, &bytes);
+                let buffer = stage.expect(true, format!("list = {len} x Place, as bytes"), work);
+                let source = Source::Bytes(buffer.unwrap(), Place::layout());
+                Self::with(source, &shared(bytes), &Place::layout(), 1..len + 1)
             }
             _ => {
                 let number = rng.usize(..world.vertices.len());
@@ -134,6 +143,7 @@ impl Source {
             Source::Range(buffer, range) => {
                 with_vertices!(buffer, typed => typed.instances(range.clone()))
             }
+            Source::Bytes(buffer, layout) => buffer.instances_with_layout(layout, 1..),
             Source::Scene => unreachable!(),
             Source::Tints(batch) => lists.tints.instances(*batch),
             Source::Places(batch) => lists.places.instances(*batch),

@@ -1,6 +1,6 @@
 //! Steps that draw a pool's meshes as the objects of a scene, which must give what a loop of draws gives.
 
-use bytemuck::pod_collect_to_vec;
+use bytemuck::{Zeroable, pod_collect_to_vec};
 use fastrand::Rng;
 use glattrib::*;
 
@@ -8,7 +8,7 @@ use super::{
     Action,
     data::*,
     lists::List,
-    pool::{AnyPool, Kind, with_pool},
+    pool::{AnyPool, Kind, Pool, with_pool},
     predict::{Request, Stop},
     setup::Setup,
     world::{Owner, POOLS, World},
@@ -60,10 +60,15 @@ fn draw(world: &mut World, rng: &mut Rng) {
     }
 
     let mut frame = FrameScene::new(gl).unwrap();
+    frame.set_keeps_order(rng.bool());
     frame.upload(gl, objects.iter().copied()).unwrap();
     let mut kept = Scene::new(gl).unwrap();
-    for &(mesh, value) in &objects {
-        kept.add(mesh, value).unwrap();
+    if rng.bool() {
+        add_by_edits(gl, rng, pool, &mut kept, &objects);
+    } else {
+        for &(mesh, value) in &objects {
+            kept.add(mesh, value).unwrap();
+        }
     }
     let mut made = with_pool!(&pool.pool, typed => kept.upload(gl, typed));
     if kind == 2 && made.is_ok() {
@@ -84,4 +89,38 @@ fn draw(world: &mut World, rng: &mut Rng) {
             _ => made.and_then(|()| kept.draw_chosen(pass, program, typed)),
         })
     });
+}
+
+/// Uploads other objects first, and then edits them until just `objects` are visible.
+fn add_by_edits(
+    gl: &Context,
+    rng: &mut Rng,
+    pool: &Pool,
+    scene: &mut Scene<Place>,
+    objects: &[(MeshId, Place)],
+) {
+    let mut ids = Vec::new();
+    for &(mesh, _) in objects {
+        let other = pool.meshes[rng.usize(..pool.meshes.len())].id;
+        let object = scene.add_with_levels(&[other, mesh], Place::zeroed()).unwrap();
+        let spare = scene.add(mesh, Place::zeroed()).unwrap();
+        scene.set_visible(object, rng.bool()).unwrap();
+        ids.push((object, spare));
+    }
+    match with_pool!(&pool.pool, typed => scene.upload(gl, typed)) {
+        Ok(()) | Err(Error::StaleMesh { .. }) => {}
+        // A mesh restarts, and the pool's array no longer does.
+        Err(Error::IndexOutOfRange { index: 0xFF | 0xFFFF | u32::MAX, .. }) => {}
+        Err(error) => panic!("the first upload was refused: {error}"),
+    }
+    for (&(mesh, value), (object, spare)) in objects.iter().zip(ids) {
+        scene.set(object, value).unwrap();
+        scene.set_levels(object, &[mesh]).unwrap();
+        scene.set_visible(object, true).unwrap();
+        if rng.bool() {
+            scene.remove(spare).unwrap();
+        } else {
+            scene.set_visible(spare, false).unwrap();
+        }
+    }
 }
